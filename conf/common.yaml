@@ -1,0 +1,12 @@
+defaults:
+  - _self_
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+input: null
+out: null # a new dated folder under outputs/
+overwrite: false
+seed: 0
+
+hydra:
+  output_subdir: null

@@ -1,0 +1,1 @@
+"""ECG and heart rate from radar, without touching the body."""

@@ -1,0 +1,5 @@
+import sys
+
+from rfcardi.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Scores, reference methods, tables, plots and reports."""

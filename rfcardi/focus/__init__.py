@@ -1,0 +1,1 @@
+"""From a raw capture to the heart's signal."""

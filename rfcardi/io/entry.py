@@ -1,0 +1,24 @@
+"""One row of a manifest."""
+
+from dataclasses import dataclass
+
+from rfcardi.recording import SignalKind
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Where a recording lies and how to read it. Paths are ready to open, with an optional `:name`."""
+
+    recording: str
+    radar: str
+    subject: str | None = None
+    signal: SignalKind | None = None
+    rate_hz: float | None = None
+    carrier_hz: float | None = None
+    config: str | None = None
+    board: str | None = None
+    ecg: str | None = None
+    ecg_rate_hz: float | None = None
+    beats: str | None = None
+    offset_s: float = 0.0
+    clock_scale: float = 1.0

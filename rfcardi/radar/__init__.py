@@ -1,0 +1,1 @@
+"""FMCW physics: chirps, antenna arrays, captures and beamforming."""

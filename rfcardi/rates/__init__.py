@@ -1,0 +1,1 @@
+"""Classical heart and breathing rate estimators."""

@@ -1,0 +1,1 @@
+"""Signal processing on plain arrays, with time on the last axis."""

@@ -1,0 +1,1 @@
+"""Simulated hearts, chests and scenes with their ground truth."""
