@@ -1,0 +1,55 @@
+"""Zero-phase filters: none of them moves a peak."""
+
+import numpy as np
+from jaxtyping import Float, Inexact
+from scipy import fft, ndimage, signal
+
+_TOP_OF_BAND = 0.45
+_SECOND_DERIVATIVE = np.array([1, 2, -1, -4, -1, 2, 1]) / 16
+
+
+def bandpass(
+    x: Inexact[np.ndarray, "*channel time"],
+    rate_hz: float,
+    low_hz: float | None,
+    high_hz: float | None,
+    order: int = 4,
+) -> Inexact[np.ndarray, "*channel time"]:
+    """Butterworth, forward and backward. An upper edge that the rate cannot carry is left open."""
+    if high_hz is not None and high_hz > _TOP_OF_BAND * rate_hz:
+        high_hz = None
+    if low_hz is not None and low_hz > _TOP_OF_BAND * rate_hz:
+        return np.zeros_like(x)
+    edges_hz = [edge for edge in (low_hz, high_hz) if edge is not None]
+    if not edges_hz:
+        return x
+    kind = "lowpass" if low_hz is None else "highpass" if high_hz is None else "bandpass"
+    sections = signal.butter(order, np.squeeze(edges_hz), kind, fs=rate_hz, output="sos")
+    # SciPy's default padding is a few samples, far less than a low edge rings for.
+    padding = min(x.shape[-1] - 1, round(3 * rate_hz / edges_hz[0]))
+    return signal.sosfiltfilt(sections, x, padlen=padding)
+
+
+def second_derivative(
+    x: Float[np.ndarray, "*channel time"], rate_hz: float
+) -> Float[np.ndarray, "*channel time"]:
+    """The seven-point, noise-robust differentiator of Chen et al. (MMECG)."""
+    padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(3, 3)], mode="reflect", reflect_type="odd")
+    return ndimage.convolve1d(padded, _SECOND_DERIVATIVE * rate_hz**2)[..., 3:-3]
+
+
+def envelope(
+    x: Float[np.ndarray, "*channel time"], rate_hz: float, smooth_s: float
+) -> Float[np.ndarray, "*channel time"]:
+    """The Hilbert envelope under a Gaussian whose standard deviation is `smooth_s`."""
+    samples = x.shape[-1]
+    magnitude = np.abs(signal.hilbert(x, fft.next_fast_len(samples))[..., :samples])
+    return ndimage.gaussian_filter1d(magnitude, smooth_s * rate_hz) if smooth_s else magnitude
+
+
+def bridge(x: Float[np.ndarray, "time"]) -> Float[np.ndarray, "time"]:
+    """Join the two sides of every NaN run with a straight line."""
+    known = np.flatnonzero(np.isfinite(x))
+    if len(known) == len(x):
+        return x
+    return np.interp(np.arange(len(x)), known, x[known]) if len(known) else np.zeros_like(x)

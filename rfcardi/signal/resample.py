@@ -1,0 +1,27 @@
+"""Changes of sampling rate, by any ratio."""
+
+import numpy as np
+from jaxtyping import Float, Inexact
+from scipy import ndimage
+
+from rfcardi.signal.filters import bandpass
+
+
+def resample(
+    x: Inexact[np.ndarray, "*channel time"], from_hz: float, to_hz: float
+) -> Inexact[np.ndarray, "*channel resampled"]:
+    """The same stretch of time at another rate; the first sample stays in place."""
+    if from_hz == to_hz:
+        return x
+    if to_hz < from_hz:
+        x = bandpass(x, from_hz, None, 0.42 * to_hz, order=8)
+    return sample_at(x, np.arange(round(x.shape[-1] * to_hz / from_hz)) * (from_hz / to_hz))
+
+
+def sample_at(
+    x: Inexact[np.ndarray, "*channel time"], positions: Float[np.ndarray, "position"]
+) -> Inexact[np.ndarray, "*channel position"]:
+    """Values at fractional sample positions, by a quintic spline."""
+    rows = x.reshape(-1, x.shape[-1])
+    values = [ndimage.map_coordinates(row, positions[None], order=5, mode="nearest") for row in rows]
+    return np.reshape(values, (*x.shape[:-1], len(positions)))
