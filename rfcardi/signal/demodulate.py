@@ -4,7 +4,7 @@ import numpy as np
 from jaxtyping import Complex, Float
 
 _FIT_POINTS = 20_000
-# Median distance from the fitted ring, in radii. A Gaussian blob gives 0.34.
+# Median distance from the fitted ring, in standard deviations of the samples. A blob gives 0.3 or more.
 _RING_SPREAD = 0.2
 _FLATTEST_ELLIPSE = 0.4
 
@@ -32,7 +32,7 @@ def correct_iq(iq: Complex[np.ndarray, "time"]) -> Complex[np.ndarray, "time"] |
         radii = np.abs(_straighten(points - centre, shear))
         radius = np.median(radii)
         distance = np.median(np.abs(radii - radius))
-        if np.isfinite(distance) and distance < min(0.8 * best_spread, _RING_SPREAD * radius):
+        if np.isfinite(distance) and distance < min(0.8 * best_spread, _RING_SPREAD):
             best, best_spread = _straighten(centred - centre, shear) / radius, distance
     return best
 

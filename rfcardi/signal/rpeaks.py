@@ -11,8 +11,9 @@ from rfcardi.signal.resample import resample
 ECG_BAND_HZ = (0.5, 40.0)
 _RATE_HZ = 250.0
 _QRS_REACH = 25
-# R is the first deflection of the QRS complex that reaches this share of the largest.
-_MAJOR_DEFLECTION = 0.33
+# R is the first deflection of the QRS complex to reach these shares of the largest. Most leads are
+# upright, so a downward one needs more.
+_UPWARD_R, _DOWNWARD_R = 0.25, 0.55
 
 
 def reference_beats(recording: Recording) -> Float[np.ndarray, "beat"] | None:
@@ -34,7 +35,8 @@ def polarity(ecg: Float[np.ndarray, "time"], rate_hz: float) -> int:
     complexes = bandpass(lead, _RATE_HZ, 2.0, None, order=2).take(centres[:, None] + reach, mode="clip")
     typical = np.median(complexes, axis=0)
     typical -= np.median(typical[:5])
-    first = np.argmax(np.abs(typical) >= _MAJOR_DEFLECTION * np.abs(typical).max())
+    largest = np.abs(typical).max()
+    first = np.argmax((typical >= _UPWARD_R * largest) | (typical <= -_DOWNWARD_R * largest))
     return -1 if typical[first] < 0 else 1
 
 
@@ -73,6 +75,8 @@ def _detect(lead: Float[np.ndarray, "time"]) -> Int[np.ndarray, "beat"]:
     return peaks[(peaks > 0) & (peaks < len(lead) - 1)]
 
 
-def _climb(x: Float[np.ndarray, "time"], starts: Int[np.ndarray, "peak"], reach: int) -> Int[np.ndarray, "peak"]:
+def _climb(
+    x: Float[np.ndarray, "time"], starts: Int[np.ndarray, "peak"], reach: int
+) -> Int[np.ndarray, "peak"]:
     around = starts[:, None] + np.arange(-reach, reach + 1)
     return starts - reach + x.take(around, mode="clip").argmax(axis=1)
