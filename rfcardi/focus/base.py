@@ -1,0 +1,237 @@
+"""What all methods share: follow the person, choose signals window by window, and join them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from jaxtyping import Bool, Complex, Float
+
+from rfcardi.errors import InputError, require_choice
+from rfcardi.radar.beamform import Beamformer
+from rfcardi.radar.capture import Capture
+from rfcardi.radar.locate import Survey, survey
+from rfcardi.radar.range_angle import resolved_axes
+from rfcardi.recording import Recording
+
+_SEAM_S = 0.5
+_SHORTEST_S = 2.0
+# Twice the fastest heart rate, with a little to spare.
+_SLOWEST_HZ = 7.0
+_NEAREST_M = 0.05
+
+
+class View:
+    """One window of a capture, and the box around the person in which to look.
+
+    The box is flat along any axis that the array cannot resolve.
+    """
+
+    def __init__(
+        self,
+        capture: Capture,
+        frames: slice,
+        centre_m: Float[np.ndarray, "3"],
+        box_m: Float[np.ndarray, "3"],
+        taper: bool,
+    ) -> None:
+        half_m = box_m / 2 * resolved_axes(capture.array)
+        self.centre_m, self.chirp, self.rate_hz = centre_m, capture.chirp, capture.rate_hz
+        self.low_m, self.high_m = centre_m - half_m, centre_m + half_m
+        self.low_m[1] = max(self.low_m[1], min(_NEAREST_M, centre_m[1]))
+        self.known: Bool[np.ndarray, "frame"] = ~capture.missing[frames]
+        slack_m = 3 * capture.chirp.range_resolution_m * (not box_m.any())
+        near_m = np.linalg.norm(np.clip(0, self.low_m, self.high_m)) - slack_m
+        far_m = np.linalg.norm(np.maximum(-self.low_m, self.high_m)) + slack_m
+        self.echoes = Beamformer(capture, frames.start, frames.stop, float(near_m), float(far_m), taper)
+
+    def steps(self, echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point frame-1"]:
+        """The change of phase from each frame to the next, spread evenly over lost frames."""
+        if not self.known.all():
+            echoes = echoes[:, self.known]
+        turns = echoes[:, 1:] * echoes[:, :-1].conj()
+        # Far quicker than np.angle, which works on strided views.
+        return self.spread(np.arctan2(turns.imag.copy(), turns.real.copy()))
+
+    def spread(self, steps: Float[np.ndarray, "point known-1"]) -> Float[np.ndarray, "point frame-1"]:
+        """Steps between the known frames, as steps between all frames."""
+        if self.known.all():
+            return steps
+        frames = np.flatnonzero(self.known)
+        gaps = np.diff(frames)
+        between = np.repeat(steps / gaps.astype(steps.dtype), gaps, axis=1)
+        return np.pad(between, [(0, 0), (frames[0], len(self.known) - 1 - frames[-1])])
+
+    def grid(self, counts: Any) -> Float[np.ndarray, "point 3"]:
+        """Points that fill the box, `counts` of them along x, y and z."""
+        axes = [
+            np.linspace(low, high, count) if high > low and count > 1 else [centre]
+            for low, centre, high, count in zip(self.low_m, self.centre_m, self.high_m, counts, strict=True)
+        ]
+        return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A method's answer for one window, best channel first.
+
+    `cost` is the method's own measure of the best channel, lower being better. `evaluations` counts the
+    candidates that it scored. `present` is False if the method saw no sign of life.
+    """
+
+    steps_rad: Float[np.ndarray, "channel frame-1"]
+    points_m: Float[np.ndarray, "channel 3"]
+    cost: float
+    evaluations: int
+    present: bool = True
+    tried_m: Float[np.ndarray, "tried 3"] = field(default_factory=lambda: np.empty((0, 3)))
+    tried_costs: Float[np.ndarray, "tried"] = field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """The best point of each window, at the window's centre. A window that was lost holds NaN."""
+
+    times_s: Float[np.ndarray, "window"]
+    points_m: Float[np.ndarray, "window 3"]
+    cost: Float[np.ndarray, "window"]
+    evaluations: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Extraction:
+    """The phase of the chosen points, where they were, and the first window's search in full."""
+
+    recording: Recording
+    track: Track
+    survey: Survey
+    first: Choice
+
+
+@dataclass(frozen=True, kw_only=True)
+class Focus(ABC):
+    """A way from a capture to a recording. A method implements `choose`, always with as many channels.
+
+    The search box follows the strongest mover between `min_range_m` and `max_range_m`. With
+    `locate="first_frame"` it stays on the first frame's strongest reflector, as in the thesis.
+    """
+
+    window_s: float = 4.0
+    box_m: tuple[float, float, float] = (0.4, 0.2, 0.4)
+    min_range_m: float = 0.2
+    max_range_m: float | None = None
+    locate: Literal["moving", "first_frame"] = "moving"
+    taper: bool = False
+    seed: int = 0
+
+    context_s: ClassVar[float] = _SEAM_S / 2
+    """How far a view reaches beyond its window on either side."""
+
+    def __post_init__(self) -> None:
+        require_choice("focus.locate", self.locate, ("moving", "first_frame"))
+        self.require_at_least(window_s=_SHORTEST_S, min_range_m=0, seed=0)
+        if np.shape(self.box_m) != (3,) or not all(0 <= side < np.inf for side in self.box_m):
+            raise InputError(f"focus.box_m={self.box_m}. Give the box's sides along x, y and z: [0.4,0.2,0.4].")
+
+    def require_at_least(self, **lowest: float) -> None:
+        """Refuse a field that is below its limit, or is not a number of the limit's kind."""
+        for name, limit in lowest.items():
+            value, whole = getattr(self, name), self.__dataclass_fields__[name].type is int
+            if not isinstance(value, int | np.integer if whole else int | float) or not limit <= value < np.inf:
+                raise InputError(f"focus.{name}={value}. Give a {'whole ' * whole}number of {limit:g} or more.")
+
+    @abstractmethod
+    def choose(self, view: View, previous: Choice | None, rng: np.random.Generator) -> Choice:
+        """Pick this window's signals."""
+
+    def remarks(self, capture: Capture) -> list[str]:
+        """What the user should know about how the method treats this capture."""
+        return []
+
+    def survey(self, capture: Capture) -> Survey:
+        """Where the person and the furniture are."""
+        return survey(capture, self.window_s, self.min_range_m, self.max_range_m)
+
+    def __call__(self, capture: Capture) -> Extraction:
+        """Extract the whole capture, holding one window in memory at a time."""
+        _require_usable(capture)
+        scene = self.survey(capture)
+        if scene.range_m is None:
+            raise InputError(f"{capture.name}: {describe_empty(scene)}")
+        fixed_m = scene.first_reflector_m() if self.locate == "first_frame" else None
+        rng, windows = np.random.default_rng(self.seed), len(scene.bins)
+        times_s = (scene.edges[:-1] + scene.edges[1:]) / 2 / capture.rate_hz
+        track = Track(times_s, np.full((windows, 3), np.nan), np.full(windows, np.nan), np.zeros(windows, int))
+        context, missing = round(self.context_s * capture.rate_hz), capture.missing.copy()
+        present, steps_rad, first, choice = scene.present.copy(), np.empty(0), None, None
+        for window, (start, stop) in enumerate(pairwise(scene.edges.tolist())):
+            if np.count_nonzero(~missing[start:stop]) < max(8, capture.rate_hz / 2):
+                missing[start:stop] = True
+                continue
+            frames = slice(max(0, start - context), min(capture.frames, stop + context))
+            centre_m = scene.person_m(window) if fixed_m is None else fixed_m
+            view = View(capture, frames, centre_m, np.array(self.box_m, float), self.taper)
+            choice = self.choose(view, choice, rng)
+            if first is None:
+                first, steps_rad = choice, np.zeros((len(choice.steps_rad), capture.frames), np.float32)
+            # Blending velocities leaves neither a step nor a kink for the differentiator to turn into a beat.
+            share = _share(np.arange(frames.start + 1, frames.stop), start, stop, capture)
+            steps_rad[:, frames.start + 1 : frames.stop] += share * choice.steps_rad
+            track.points_m[window], track.cost[window] = choice.points_m[0], choice.cost
+            track.evaluations[window] = choice.evaluations
+            present[window] &= choice.present
+        if first is None:
+            raise InputError(f"{capture.name}: too many frames were lost to extract a signal. Record again.")
+        for channel in steps_rad:
+            channel[:] = np.cumsum(channel, dtype=float)
+        notes = [*capture.notes, *self.remarks(capture)]
+        if len(absent := times_s[~present & (track.evaluations > 0)]):
+            notes.append(
+                f"No one seems to be there in {len(absent)} of {windows} windows, "
+                f"the first around {absent[0]:.0f} s. The signal there may be noise."
+            )
+        recording = Recording(
+            capture.name,
+            steps_rad,
+            capture.rate_hz,
+            "phase",
+            missing if missing.any() else None,
+            capture.chirp.carrier_hz,
+            notes=tuple(notes),
+        )
+        return Extraction(recording, track, scene, first)
+
+
+def describe_empty(scene: Survey) -> str:
+    """Say that no one is there, and what is."""
+    searched_m = scene.ranges_m[scene.allowed]
+    found = ", ".join(f"{range_m:.2f}" for range_m in scene.reflectors_m)
+    return (
+        f"no person found: nothing between {searched_m[0]:.2f} and {searched_m[-1]:.2f} m moves. "
+        + (f"Still reflectors stand at {found} m. " if found else "")
+        + "Check the radar's aim, its settings, and focus.min_range_m and focus.max_range_m."
+    )
+
+
+def _require_usable(capture: Capture) -> None:
+    if capture.rate_hz < _SLOWEST_HZ:
+        raise InputError(
+            f"{capture.name}: the frame rate of {capture.rate_hz:.3g} frames/s is too low to follow a heartbeat. "
+            f"Record at {_SLOWEST_HZ:g} frames/s or more for rates, and at 100 or more for an ECG."
+        )
+    if capture.duration_s < _SHORTEST_S:
+        raise InputError(
+            f"{capture.name} lasts {capture.duration_s:.2f} s, too short to hold two heartbeats. "
+            f"Record {_SHORTEST_S:g} s or more."
+        )
+
+
+def _share(frames: np.ndarray, start: int, stop: int, capture: Capture) -> Float[np.ndarray, "frame"]:
+    """A window's weight at these frames. Neighbours' weights sum to one."""
+    reach = round(_SEAM_S / 2 * capture.rate_hz)
+
+    def rise(edge: int) -> Float[np.ndarray, "frame"]:
+        return 0.5 + 0.5 * np.sin(np.pi / 2 * np.clip((frames - edge) / reach, -1, 1))
+
+    return (rise(start) if start else np.ones(len(frames))) - (rise(stop) if stop < capture.frames else 0)

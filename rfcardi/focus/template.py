@@ -1,0 +1,175 @@
+"""How much a phase signal looks like a heartbeat (Zhang's Eq. 3.5), for many signals at once."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from jaxtyping import Float, Int
+from scipy import fft
+
+ENVELOPE_HZ = 100.0
+TEMPLATE_RATE_HZ = 80.0
+"""The lowest frame rate at which the two vibrations can be told apart."""
+
+BAND_HZ = (0.5, 50.0)
+SMOOTH_S = 0.02
+PERIOD_S = (1 / 3, 1.5)
+WIDTHS_S = np.geomspace(0.02, 0.11, 8)
+DELAYS_S = np.arange(0.14, 0.401, 0.02)
+SECOND_HEIGHT = (0.2, 0.5)
+TALLEST = 1.5
+SPACING = 0.7
+WIDEST = 0.11
+_EDGE_S = 0.05
+_LEAD = 25
+_LAGS = np.arange(-_LEAD, 63)
+
+
+def _gaussians(delays_s: np.ndarray) -> Float[np.ndarray, "shape lag"]:
+    lags_s = _LAGS / ENVELOPE_HZ - delays_s[:, None]
+    shapes = np.exp(-0.5 * (lags_s / WIDTHS_S[:, None, None]) ** 2).reshape(-1, len(_LAGS))
+    # Denormal numbers would slow every product down a hundredfold.
+    return np.where(shapes > 1e-6, shapes, 0).astype(np.float32)
+
+
+_FIRST, _SECOND = _gaussians(np.zeros(1)), _gaussians(DELAYS_S)
+
+
+@dataclass(frozen=True, eq=False)
+class TemplateFit:
+    """Envelopes in units of their median beat, the fitted templates, and the mean squared difference."""
+
+    envelope: Float[np.ndarray, "point time"]
+    template: Float[np.ndarray, "point time"]
+    cost: Float[np.ndarray, "point"]
+
+
+def heart_cost(steps_rad: Float[np.ndarray, "point step"], rate_hz: float) -> Float[np.ndarray, "point"]:
+    """The template's misfit, or at a rate too low for the template, `rhythm_cost`. Lower is better."""
+    if rate_hz < TEMPLATE_RATE_HZ:
+        return rhythm_cost(steps_rad, rate_hz)
+    return fit_template(vibration_envelope(steps_rad, rate_hz)).cost
+
+
+def rhythm_cost(steps_rad: Float[np.ndarray, "point step"], rate_hz: float) -> Float[np.ndarray, "point"]:
+    """One minus the acceleration's highest autocorrelation at the period of a heartbeat."""
+    acceleration = vibration(steps_rad, rate_hz, (0.8, 8.0)).real
+    return 1 - _periods(acceleration)[1]
+
+
+def vibration(
+    steps_rad: Float[np.ndarray, "point step"], rate_hz: float, band_hz: tuple[float, float] | None = None
+) -> np.ndarray:
+    """The band-passed second derivative of the phase as an analytic signal at `ENVELOPE_HZ`."""
+    band_hz = band_hz or BAND_HZ
+    fade, size, response, points, kept = _differentiator(steps_rad.shape[1] + 1, rate_hz, band_hz)
+    curvature = np.zeros((len(steps_rad), size), np.float32)
+    np.subtract(steps_rad[:, 1:], steps_rad[:, :-1], out=curvature[:, 1 : steps_rad.shape[1]])
+    curvature *= fade
+    spectrum = fft.rfft(curvature)[:, : len(response)] * response
+    return fft.ifft(spectrum, points)[:, :kept]
+
+
+def vibration_envelope(
+    steps_rad: Float[np.ndarray, "point step"], rate_hz: float
+) -> Float[np.ndarray, "point time"]:
+    """The smoothed magnitude of `vibration`."""
+    return smooth(np.abs(vibration(steps_rad, rate_hz)))
+
+
+def smooth(x: Float[np.ndarray, "point time"]) -> Float[np.ndarray, "point time"]:
+    """A Gaussian blur of `SMOOTH_S`."""
+    size = fft.next_fast_len(x.shape[1] + round(4 * SMOOTH_S * ENVELOPE_HZ), real=True)
+    blur = np.exp(-2 * (np.pi * SMOOTH_S * np.fft.rfftfreq(size, 1 / ENVELOPE_HZ)) ** 2).astype(np.float32)
+    return fft.irfft(fft.rfft(x, size) * blur, size)[:, : x.shape[1]]
+
+
+def find_beats(
+    envelope: Float[np.ndarray, "point time"],
+) -> tuple[Int[np.ndarray, "beat"], Int[np.ndarray, "beat"], Int[np.ndarray, "point"], Float[np.ndarray, "point"]]:
+    """Each dominant peak's row and sample, in order; and each row's period in samples and median peak.
+
+    Peaks are taken from the tallest down, most of a period apart, however low: a lone bump is not a heart.
+    """
+    rows, times = np.arange(len(envelope)), np.arange(envelope.shape[1], dtype=np.int32)
+    periods = _periods(envelope)[0]
+    apart = np.ceil(SPACING * periods).astype(np.int32)[:, None]
+    left = np.zeros_like(envelope)
+    inner = envelope[:, 1:-1]
+    left[:, 1:-1] = inner * ((inner > envelope[:, :-2]) & (inner >= envelope[:, 2:]))
+    peaks, heights = [], []
+    while True:
+        peaks.append(left.argmax(axis=1).astype(np.int32))
+        heights.append(left[rows, peaks[-1]])
+        if not heights[-1].max() > 0:
+            break
+        left *= np.abs(times - peaks[-1][:, None]) >= apart
+    found = np.array(heights) > 0
+    typical = np.array(heights)[found.sum(axis=0) // 2, rows]
+    order = np.sort((rows * len(times) + np.array(peaks))[found])
+    return order // len(times), order % len(times), periods, typical
+
+
+def fit_template(envelope: Float[np.ndarray, "point time"]) -> TemplateFit:
+    """Fit two Gaussians to every beat. The first stands on the beat's peak; the rest is least squares."""
+    rows, peaks, periods, typical = find_beats(envelope)
+    envelope = envelope / np.where(typical > 0, typical, np.inf).astype(np.float32)[:, None]
+    samples = envelope.shape[1]
+
+    # A beat owns the samples from shortly before its peak to where the next beat's begin.
+    follows = np.diff(rows, prepend=-1) == 0
+    lead = np.where(follows, np.minimum(_LEAD, 3 * np.diff(peaks, prepend=0) // 10), _LEAD)
+    starts = np.maximum(peaks - lead, 0)
+    stops = np.where(np.roll(follows, -1), np.roll(starts, -1), samples)
+    owned = (_LAGS >= (starts - peaks)[:, None]) & (_LAGS < (stops - peaks)[:, None])
+    index = (rows * samples + peaks)[:, None] + _LAGS
+    weight = owned.astype(np.float32)
+    beats = envelope.take(index, mode="clip") * weight
+
+    height = np.minimum(beats[:, _LEAD, None], TALLEST)
+    # Wide bumps in quick succession would fit any noise, so widths shrink with the period.
+    barred = np.where(WIDTHS_S > WIDEST * periods[rows, None] / ENVELOPE_HZ + 1e-9, np.inf, 0).astype(np.float32)
+    first_energy = height * (weight @ (_FIRST**2).T) + barred
+
+    def fit_first(target: Float[np.ndarray, "beat lag"]) -> Float[np.ndarray, "beat lag"]:
+        return height * _FIRST[np.argmin(first_energy - 2 * target @ _FIRST.T, axis=1)] * weight
+
+    overlap = (beats - fit_first(beats)) @ _SECOND.T
+    energy = weight @ (_SECOND**2).T + 1e-6
+    heights = np.clip(overlap / energy, SECOND_HEIGHT[0] * height, SECOND_HEIGHT[1] * height)
+    best = np.argmin(heights * (heights * energy - 2 * overlap) + barred.repeat(len(DELAYS_S), axis=1), axis=1)
+    second = heights[np.arange(len(best)), best, None] * _SECOND[best] * weight
+
+    template = np.zeros(envelope.shape, np.float32)
+    template.ravel()[index[owned]] = (fit_first(beats - second) + second)[owned]
+    misfit = envelope - template
+    cost = np.einsum("pt,pt->p", misfit, misfit) / samples
+    return TemplateFit(envelope, template, np.where(typical > 0, cost, np.inf))
+
+
+def _periods(x: Float[np.ndarray, "point time"]) -> tuple[Int[np.ndarray, "point"], Float[np.ndarray, "point"]]:
+    """The lag of the highest autocorrelation among a heart's periods, and its height."""
+    shortest, longest = (round(period_s * ENVELOPE_HZ) for period_s in PERIOD_S)
+    size = fft.next_fast_len(x.shape[1] + longest, real=True)
+    power = np.abs(fft.rfft(x - x.mean(axis=1, keepdims=True), size)) ** 2
+    correlation = fft.irfft(power, size)
+    lags = correlation[:, shortest : longest + 1]
+    return shortest + lags.argmax(axis=1), lags.max(axis=1) / (correlation[:, 0] + 1e-30)
+
+
+@lru_cache(maxsize=16)
+def _differentiator(
+    frames: int, rate_hz: float, band_hz: tuple[float, float]
+) -> tuple[np.ndarray, int, np.ndarray, int, int]:
+    """The edge fade, FFT size and response for these frames; then the output's FFT size and length."""
+    kept = int(np.ceil(frames / rate_hz * ENVELOPE_HZ))
+    points = fft.next_fast_len(kept + 10, real=True)
+    size = max(frames, round(points * rate_hz / ENVELOPE_HZ))
+    inside = np.minimum(np.arange(size), frames - 1 - np.arange(size)) / (_EDGE_S * rate_hz)
+    fade = np.sin(np.pi / 2 * np.clip(inside, 0, 1)) ** 2
+    hz = np.fft.rfftfreq(size, 1 / rate_hz)[1:points]
+    # The seven-point differentiator as it acts at 200 Hz, over the plain second difference already taken.
+    response = (200 * np.sin(np.pi * hz / 200) / np.sin(np.pi * hz / rate_hz)) ** 2 * np.cos(np.pi * hz / 200) ** 4
+    response /= (1 + (band_hz[0] / hz) ** 8) * (1 + (hz / band_hz[1]) ** 8)
+    response = np.r_[0, np.where(response > 1e-9 * response.max(), response, 0)] * 2 * points / size
+    return fade.astype(np.float32), size, response.astype(np.float32), points, kept

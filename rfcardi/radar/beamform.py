@@ -1,0 +1,86 @@
+"""The echo from any point in space (Zhang's Eq. 3.1), for many points and frames in one matrix product."""
+
+from functools import lru_cache
+
+import numpy as np
+from jaxtyping import Complex, Float
+
+from rfcardi.radar.capture import Capture
+
+_BLOCK_SAMPLES = 2**17
+_TABLE_STEPS = 32
+_TOLERANCE = 1e-3
+
+
+class Beamformer:
+    """Frames `start` to `stop`, ready to be focused anywhere between `near_m` and `far_m`.
+
+    Steering vectors of so short a stretch of range span few dimensions, so only the chirps' projections
+    on those are kept. Without an array, the channels are weighted at each range so as to gather the most
+    moving power, which needs neither geometry nor calibration. `taper` puts a Hann window on each chirp.
+    """
+
+    def __init__(
+        self, capture: Capture, start: int, stop: int, near_m: float, far_m: float, taper: bool = False
+    ) -> None:
+        self._chirp, self._array = capture.chirp, capture.array
+        if self._array is not None:
+            slack_m = np.linalg.norm(np.vstack([self._array.tx_m, self._array.rx_m]), axis=1).max()
+            near_m, far_m = near_m - slack_m, far_m + slack_m
+        self._first_bin = int(np.floor(near_m / self._chirp.range_resolution_m))
+        bins = int(far_m / self._chirp.range_resolution_m) + 1 - self._first_bin
+        basis, self._table = _subspace(self._chirp.samples, bins, taper)
+        basis = (basis * _steering(self._chirp.samples, np.array([self._first_bin])).T).astype(np.complex64)
+
+        self._frames = np.empty((stop - start, capture.channels, basis.shape[1]), np.complex64)
+        block = max(1, _BLOCK_SAMPLES // (capture.loops * capture.channels * self._chirp.samples))
+        for first in range(start, stop, block):
+            chirps = capture.read(first, min(first + block, stop))
+            summed = sum((chirps[:, loop] for loop in range(1, capture.loops)), chirps[:, 0])
+            into = self._frames[first - start : first - start + block].reshape(-1, basis.shape[1])
+            np.matmul(summed.reshape(-1, self._chirp.samples), basis, out=into)
+        if self._array is None:
+            self._combiners = self._fit_combiners(~capture.missing[start:stop])
+
+    def __call__(self, points_m: Float[np.ndarray, "point 3"]) -> Complex[np.ndarray, "point frame"]:
+        """Each point's echo, summed over loops, channels and samples. Its phase grows with distance."""
+        if self._array is None:
+            ranges_m = np.linalg.norm(points_m, axis=1, keepdims=True)
+        else:
+            legs_m = points_m[:, None, None] - np.array([self._array.tx_m, self._array.rx_m])
+            ranges_m = np.sqrt(np.einsum("plcx,plcx->plc", legs_m, legs_m)).mean(axis=1)
+        position = (ranges_m / self._chirp.range_resolution_m - self._first_bin) * _TABLE_STEPS
+        if position.min() < 0 or position.max() >= len(self._table) - 1:
+            raise ValueError("A point lies outside the ranges that this beamformer was made for.")
+        row = position.astype(int)
+        share = (position - row).astype(np.float32)[..., None]
+        weights = self._table[row] * (1 - share) + self._table[row + 1] * share
+        if self._array is None:
+            channels = self._combiners[np.rint(position[:, 0] / (_TABLE_STEPS // 4)).astype(int)]
+        else:
+            channels = np.exp(-4j * np.pi / self._chirp.wavelength_m * ranges_m) * self._array.gain.conj()
+        weights = weights * channels.astype(np.complex64)[..., None]
+        return weights.reshape(len(points_m), -1) @ self._frames.reshape(len(self._frames), -1).T
+
+    def _fit_combiners(self, known: np.ndarray) -> Complex[np.ndarray, "range channel"]:
+        echoes = np.tensordot(self._table[:: _TABLE_STEPS // 4], self._frames[known], (1, 2))
+        echoes -= echoes.mean(axis=1, keepdims=True)
+        return np.linalg.eigh(echoes.conj().mT @ echoes)[1][..., -1]
+
+
+def _steering(samples: int, bins: Float[np.ndarray, "range"]) -> Complex[np.ndarray, "range sample"]:
+    """Undoes the beat of an echo from these range bins, with time counted from the middle of the chirp."""
+    return np.exp(-2j * np.pi * np.outer(bins, np.arange(samples) / samples - 0.5))
+
+
+@lru_cache(maxsize=32)
+def _subspace(
+    samples: int, bins: int, taper: bool
+) -> tuple[Complex[np.ndarray, "sample basis"], Complex[np.ndarray, "row basis"]]:
+    """A basis for the steering vectors of range bins 0 to `bins`, and their coordinates on a fine grid."""
+    vectors = _steering(samples, np.arange(bins * _TABLE_STEPS + 1) / _TABLE_STEPS)
+    if taper:
+        vectors *= np.hanning(samples + 2)[1:-1]
+    _, sizes, rows = np.linalg.svd(vectors[:: _TABLE_STEPS // 4], full_matrices=False)
+    rows = rows[sizes > _TOLERANCE * sizes[0]]
+    return rows.T, (vectors @ rows.conj().T).astype(np.complex64)

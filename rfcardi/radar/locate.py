@@ -1,0 +1,135 @@
+"""Rough localisation: what stands still, what moves, and where the person is."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from jaxtyping import Bool, Complex, Float, Int
+
+from rfcardi.errors import InputError
+from rfcardi.radar.capture import Capture
+from rfcardi.radar.range_angle import angle_power, look_directions, range_fft
+
+_FRAMES_A_WINDOW = 32
+_ABOVE_NOISE_DB = 6.0
+# Gain and phase jitter make any bright reflector seem to move a little.
+_BELOW_STILL_DB = 30.0
+_JUMP_DB_PER_M = 40.0
+_PRESENT_SHARE = 0.25
+_REFLECTOR_SPAN_DB = 15.0
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Echo power over range in consecutive windows, split into what stays and what moves.
+
+    `edges` are the windows' first frames and the capture's end. `bins` follows the strongest mover
+    through the windows, and `present` says where it stands out as a person would.
+    """
+
+    capture: Capture
+    edges: Int[np.ndarray, "window+1"]
+    ranges_m: Float[np.ndarray, "range"]
+    allowed: Bool[np.ndarray, "range"]
+    still: Float[np.ndarray, "window range"]
+    moving: Float[np.ndarray, "window range"]
+    bins: Int[np.ndarray, "window"]
+    present: Bool[np.ndarray, "window"]
+
+    @property
+    def range_m(self) -> float | None:
+        """The person's median range, or None if there is no one."""
+        if self.present.sum() < _PRESENT_SHARE * self.still.any(axis=1).sum():
+            return None
+        return float(np.median(self.ranges_m[self.bins[self.present]]))
+
+    @property
+    def reflectors_m(self) -> Float[np.ndarray, "reflector"]:
+        """Ranges of the brightest things that stand still, nearest first."""
+        power = self.still.mean(axis=0)
+        peaks = self.allowed & (power > np.roll(power, 1)) & (power >= np.roll(power, -1))
+        brightest = power[peaks].max(initial=0)
+        floor = max(brightest / 10 ** (_REFLECTOR_SPAN_DB / 10), np.median(power) * 10 ** (_ABOVE_NOISE_DB / 10))
+        return self.ranges_m[peaks & (power > floor)]
+
+    def person_m(self, window: int) -> Float[np.ndarray, "3"]:
+        """The strongest mover's position in one window."""
+        spectrum = self.spectrum(window)[..., self.bins[window], None]
+        return self._brightest(spectrum - spectrum.mean(axis=0), self.ranges_m[self.bins[window], None])
+
+    def first_reflector_m(self) -> Float[np.ndarray, "3"]:
+        """The thesis's rule: the strongest echo of the first frame, be it a person or not."""
+        first = int(np.argmin(self.capture.missing))
+        spectrum = _spectrum(self.capture, first, first + 1)[1]
+        return self._brightest(spectrum[..., self.allowed], self.ranges_m[self.allowed])
+
+    def spectrum(self, window: int) -> Complex[np.ndarray, "frame channel range"]:
+        """The range FFT of a few frames spread over one window."""
+        return _spectrum(self.capture, *self.edges[window : window + 2])[1]
+
+    def _brightest(
+        self, spectrum: Complex[np.ndarray, "frame channel range"], ranges_m: Float[np.ndarray, "range"]
+    ) -> Float[np.ndarray, "3"]:
+        power = angle_power(spectrum, self.capture.array, self.capture.chirp.wavelength_m)
+        elevation, azimuth, distance = np.unravel_index(power.argmax(), power.shape)
+        return ranges_m[distance] * look_directions(self.capture.array)[elevation, azimuth]
+
+
+def survey(
+    capture: Capture, window_s: float = 4.0, min_range_m: float = 0.2, max_range_m: float | None = None
+) -> Survey:
+    """Look over the whole capture, reading only a few frames of each window."""
+    if capture.missing.all():
+        raise InputError(f"{capture.name}: every frame was lost. Check the capture card's link and record again.")
+    windows = max(1, round(capture.duration_s / window_s))
+    edges = np.linspace(0, capture.frames, windows + 1).round().astype(int)
+    ranges_m = _spectrum(capture, 0, capture.frames)[0]
+    # The last bins hold the leakage's skirt, wrapped around from below zero.
+    farthest_m = min(ranges_m[-1] - 3 * capture.chirp.range_resolution_m, max_range_m or np.inf)
+    allowed = (ranges_m >= min_range_m) & (ranges_m <= farthest_m)
+    if not allowed.any():
+        raise InputError(
+            f"{capture.name}: no range lies between focus.min_range_m={min_range_m} and "
+            f"focus.max_range_m={max_range_m}. The capture reaches {ranges_m[-1]:.2f} m."
+        )
+    still, moving = np.zeros((2, windows, len(ranges_m)))
+    for window, (start, stop) in enumerate(pairwise(edges)):
+        if not capture.missing[start:stop].all():
+            spectrum = _spectrum(capture, start, stop)[1]
+            mean = spectrum.mean(axis=0)
+            still[window] = np.mean(np.abs(mean) ** 2, axis=0)
+            moving[window] = np.mean(np.abs(spectrum - mean) ** 2, axis=(0, 1))
+    if not still.any():
+        raise InputError(f"{capture.name} holds only zeros. Check that the radar was streaming, and record again.")
+    floor = np.maximum(
+        np.median(moving, axis=1, keepdims=True) * 10 ** (_ABOVE_NOISE_DB / 10),
+        still / 10 ** (_BELOW_STILL_DB / 10),
+    )
+    alive = moving > floor
+    level_db = 10 * np.log10(np.where(alive, moving, 0) / moving.max(initial=1e-30) + 1e-12)
+    bins = _follow(np.where(allowed, level_db, -np.inf), _JUMP_DB_PER_M * ranges_m)
+    return Survey(capture, edges, ranges_m, allowed, still, moving, bins, alive[np.arange(windows), bins])
+
+
+def _spectrum(
+    capture: Capture, start: int, stop: int
+) -> tuple[Float[np.ndarray, "range"], Complex[np.ndarray, "frame channel range"]]:
+    known = start + np.flatnonzero(~capture.missing[start:stop])
+    chosen = known[np.linspace(0, len(known) - 1, min(len(known), _FRAMES_A_WINDOW)).astype(int)]
+    frames = np.array([capture.read(frame, frame + 1)[0].mean(axis=0) for frame in chosen.tolist()])
+    return range_fft(frames, capture.chirp)
+
+
+def _follow(
+    level_db: Float[np.ndarray, "window range"], toll_db: Float[np.ndarray, "range"]
+) -> Int[np.ndarray, "window"]:
+    """The loudest path when going from one range to another costs the difference of their tolls."""
+    totals = level_db.copy()
+    for before, now in pairwise(totals):
+        outward = np.maximum.accumulate(before + toll_db) - toll_db
+        inward = np.maximum.accumulate((before - toll_db)[::-1])[::-1] + toll_db
+        now += np.maximum(outward, inward)
+    path = [totals[-1].argmax()]
+    for total in totals[-2::-1]:
+        path.append(np.argmax(total - np.abs(toll_db - toll_db[path[-1]])))
+    return np.array(path[::-1])

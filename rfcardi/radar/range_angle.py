@@ -1,0 +1,54 @@
+"""The range FFT, the angle FFT and the map that they make."""
+
+import numpy as np
+from jaxtyping import Complex, Float, Inexact
+from scipy import fft
+
+from rfcardi.radar.array import VirtualArray
+from rfcardi.radar.chirp import Chirp
+
+_PADDING = 4
+_SINES = np.linspace(-0.9, 0.9, 61)
+
+
+def range_fft(
+    samples: Inexact[np.ndarray, "*batch sample"], chirp: Chirp
+) -> tuple[Float[np.ndarray, "range"], Complex[np.ndarray, "*batch range"]]:
+    """Ranges a quarter of a bin apart and the Hann-windowed spectrum there. Real samples reach half as far."""
+    transform = fft.fft if np.iscomplexobj(samples) else fft.rfft
+    window = np.hanning(chirp.samples + 2)[1:-1].astype(np.float32)
+    spectrum = transform(samples * (window / window.sum()), _PADDING * chirp.samples)
+    return np.arange(spectrum.shape[-1]) * chirp.range_resolution_m / _PADDING, spectrum
+
+
+def resolved_axes(array: VirtualArray | None) -> np.ndarray:
+    """Which of x, y and z the array can tell apart. Range it always can."""
+    spread_m = np.zeros(3) if array is None else np.ptp(array.tx_m + array.rx_m, axis=0)
+    return (spread_m > 1e-5) | [False, True, False]
+
+
+def look_directions(array: VirtualArray | None) -> Float[np.ndarray, "elevation azimuth 3"]:
+    """Unit vectors, evenly spaced in sine along the axes that the array resolves."""
+    wide, _, tall = resolved_axes(array)
+    x, z = np.meshgrid(_SINES if wide else [0.0], _SINES[10:-10:2] if tall else [0.0])
+    # The grid's corners lie outside the unit circle; they fall back to eye level.
+    z = np.where(x**2 + z**2 < 0.95, z, 0.0)
+    return np.stack([x, np.sqrt(1 - x**2 - z**2), z], axis=-1)
+
+
+def angle_power(
+    spectrum: Complex[np.ndarray, "frame channel range"], array: VirtualArray | None, wavelength_m: float
+) -> Float[np.ndarray, "elevation azimuth range"]:
+    """Mean power in each of `look_directions`; with no array, the mean over the channels.
+
+    On evenly spaced antennas this is the zero-padded angle FFT, and it holds for any other layout too.
+    """
+    if array is None:
+        return np.mean(np.abs(spectrum) ** 2, axis=(0, 1))[None, None]
+    directions = look_directions(array)
+    shortening_m = directions.reshape(-1, 3) @ (array.tx_m + array.rx_m).T
+    weights = np.exp(2j * np.pi * shortening_m / wavelength_m) * array.gain.conj() / len(array.gain)
+    snapshots = spectrum.transpose(2, 1, 0)
+    covariance = snapshots @ snapshots.conj().mT / len(spectrum)
+    pairs = (weights[:, :, None] * weights[:, None].conj()).reshape(len(weights), -1).astype(np.complex64)
+    return (pairs @ covariance.reshape(len(covariance), -1).T).real.reshape(*directions.shape[:2], -1)
