@@ -1,46 +1,196 @@
 """The manifest: a CSV with a row a recording."""
 
 import csv
+import difflib
+import io
+import logging
+import math
 import os
-from collections.abc import Iterable
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
+from rfcardi.errors import InputError, require_choice
+from rfcardi.io.cells import DELIMITERS, number, split
 from rfcardi.io.entry import Entry
-from rfcardi.io.source import split_source
-from rfcardi.io.text import read_text
+from rfcardi.io.source import locate, split_source
+from rfcardi.io.text import encoding_of, read_text, words_of
 from rfcardi.io.writers import unguard, write_csv
+from rfcardi.recording import SignalKind
 
+FORMAT_VERSION = 1
+_KEYS = tuple(field.name for field in fields(Entry))
 _PATHS = ("radar", "config", "ecg", "beats")
 _NUMBERS = ("rate_hz", "carrier_hz", "ecg_rate_hz", "offset_s", "clock_scale")
+_HEAD_CHARACTERS = 2**14
+
+log = logging.getLogger(__name__)
 
 
 def list_entries(path: Path | str, **described: Any) -> list[Entry]:
-    """The rows of a manifest, or the one row of a bare file."""
-    file, _ = split_source(str(path))
-    if file.suffix.lower() == ".csv":
-        with file.open("rb") as stream:
-            if b"recording" in stream.readline():
-                return read_manifest(file, **described)
-    return [Entry(**{"recording": file.stem, "radar": str(path)} | described)]
+    """The rows of a manifest, or the one row of a bare file. `described` takes the manifest's columns."""
+    source = _spelling_on_disk(str(path), Path())
+    file, picked = split_source(source)
+    if (file / "manifest.csv").is_file():
+        file /= "manifest.csv"
+    if not picked and _is_manifest(file):
+        return read_manifest(file, **described)
+    name = file.resolve().name if file.is_dir() else file.stem
+    return [make_entry(str(path), {"recording": name.strip() or "recording", "radar": source}, described)]
 
 
 def read_manifest(path: Path | str, **described: Any) -> list[Entry]:
     """The manifest's rows. `described` fills its empty cells."""
-    entries = []
-    for row in csv.DictReader(read_text(path).splitlines()):
-        cells: dict[str, Any] = {f.name: unguard(row[f.name]) for f in fields(Entry) if row.get(f.name)}
-        cells |= {key: str(Path(path).absolute().parent / cells[key]) for key in _PATHS if key in cells}
-        cells |= {key: float(cells[key]) for key in _NUMBERS if key in cells}
-        entries.append(Entry(**described | cells))
+    path, entries, lines = Path(path), [], dict[str, int]()
+    for line, cells in _rows(path):
+        where = f"{path}, line {line}"
+        version = cells.pop("format_version", "1")
+        if number(version) != FORMAT_VERSION:
+            raise InputError(
+                f"{where}: format_version={version}, but this rfcardi reads version {FORMAT_VERSION}. Upgrade it."
+            )
+        folder = path.absolute().parent
+        cells |= {key: _spelling_on_disk(cell, folder) for key, cell in cells.items() if _is_path(key, cell)}
+        entry = make_entry(where, described, cells)
+        # Names become file names, and some file systems ignore case.
+        if (first := lines.setdefault(entry.recording.casefold(), line)) != line:
+            raise InputError(f"{where}: recording={entry.recording} is also on line {first}. Rename one.")
+        entries.append(entry)
+    if not entries:
+        raise InputError(f"{path} lists no recording. Add a row for each under the header.")
+    if not (encoding := encoding_of(path)).startswith("utf"):
+        log.warning(
+            "%s is not Unicode and was read as %s. If names look wrong, save it as UTF-8.", path, encoding
+        )
     return entries
 
 
 def write_manifest(path: Path | str, entries: Iterable[Entry]) -> None:
-    """Write entries so that they read back the same."""
-    rows, folder = list(entries), os.path.abspath(Path(path).parent) + os.sep
-    columns = {f.name: [getattr(row, f.name) for row in rows] for f in fields(Entry)}
-    for key in _PATHS:
-        columns[key] = [cell and os.path.abspath(cell).removeprefix(folder) for cell in columns[key]]
-    write_csv(Path(path), columns)
+    """Write entries so that they read back the same. Files under its folder get relative paths."""
+    rows, folder = list(entries), Path(path).absolute().parent
+    columns: dict[str, list[Any]] = {}
+    for field in fields(Entry):
+        cells = [None if (cell := getattr(row, field.name)) == field.default else cell for row in rows]
+        cells = [_relative(cell, folder) if _is_path(field.name, cell) else cell for cell in cells]
+        if not rows or any(cell is not None for cell in cells):
+            columns[field.name] = cells
+    write_csv(Path(path), columns | {"format_version": [FORMAT_VERSION] * len(rows)})
+
+
+def make_entry(where: str, *layers: Mapping[str, Any]) -> Entry:
+    """An entry from checked values; later layers win."""
+    values = {key: value for layer in layers for key, value in _checked(where, layer).items()}
+    for key in ("recording", "radar"):
+        if key not in values:
+            raise InputError(f"{where}: {key} is empty. Every row needs a recording name and a radar file.")
+    return Entry(**values)
+
+
+def _checked(where: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        return {key: _value(key, value) for key, value in values.items() if value is not None and value != ""}
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _value(key: str, value: Any) -> str | float:
+    require_choice("column", key, _KEYS)
+    text = str(value)
+    if key == "signal":
+        text = "".join(words_of(text)) or text
+        require_choice(key, text, get_args(SignalKind))
+    if key not in _NUMBERS:
+        return unicodedata.normalize("NFC", text) if key in ("recording", "subject") else text
+    if key.endswith("_hz") and re.fullmatch(r"[1-9]\d{0,2},\d{3}|[1-9]\.\d00", text):
+        raise InputError(f"{key}={text} could have a decimal or a thousands mark. Write it without either.")
+    parsed = number(text)
+    if not isinstance(parsed, float) or not math.isfinite(parsed) or (parsed <= 0 and key != "offset_s"):
+        wanted = "a plain number" + " above zero" * (key != "offset_s")
+        raise InputError(
+            f"{key}={text[:40]} is not {wanted}. Write one, without its unit, or leave it empty."
+        )
+    return parsed
+
+
+def _is_path(key: str, cell: object) -> bool:
+    return bool(cell) and (
+        key in _PATHS or (key == "board" and str(cell).lower().endswith((".yaml", ".yml")))
+    )
+
+
+def _key(header: str) -> str:
+    return "_".join(words_of(header))
+
+
+def _find_header(lines: list[str]) -> tuple[int, str] | None:
+    for index, line in enumerate(lines):
+        for delimiter in DELIMITERS[::-1]:
+            if {"recording", "radar"} <= set(map(_key, split(line, delimiter))):
+                return index, delimiter
+    return None
+
+
+def _is_manifest(path: Path) -> bool:
+    if not path.is_file() or path.suffix.lower() not in (".csv", ".tsv", ".txt"):
+        return False
+    with path.open(encoding=encoding_of(path), errors="replace") as file:
+        lines = [line for line in file.read(_HEAD_CHARACTERS).split("\n") if "recording" in line.lower()]
+    return path.stem.lower() == "manifest" or _find_header(lines) is not None
+
+
+def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
+    text = read_text(path).replace("\0", "")
+    found = _find_header(text[:_HEAD_CHARACTERS].split("\n"))
+    if not found:
+        raise InputError(f"{path} has no header with the columns recording and radar. See docs/formats.md.")
+    above, delimiter = found
+    reader = csv.reader(io.StringIO(text.split("\n", above)[-1]), delimiter=delimiter, skipinitialspace=True)
+    try:
+        keys = [_key(cell) for cell in next(reader)]
+        _check_header(path, keys)
+        for row in reader:
+            line, cells = above + reader.line_num, [unguard(cell.strip()) for cell in row]
+            if any(cells[len(keys) :]):
+                raise InputError(
+                    f"{path}, line {line} has {len(cells)} cells under {len(keys)} names. "
+                    f"Put quotes around a cell that holds {delimiter!r}."
+                )
+            if any(cells) and not (cells[0].startswith(("#", "```")) and not any(cells[1:])):
+                known = (*_KEYS, "format_version")
+                yield (
+                    line,
+                    {key: cell for key, cell in zip(keys, cells, strict=False) if cell and key in known},
+                )
+    except csv.Error as error:
+        raise InputError(f"{path}, line {above + reader.line_num}: {error}. Check its quotes.") from error
+
+
+def _check_header(path: Path, keys: list[str]) -> None:
+    absent = [key for key in _KEYS if key not in keys]
+    for key in keys:
+        if key in _KEYS and keys.count(key) > 1:
+            raise InputError(f"{path} has two columns named {key}. Remove one.")
+        # Any other column is the user's own, but a misspelt offset would be a silent zero.
+        if key not in _KEYS and (close := difflib.get_close_matches(key, absent, n=1, cutoff=0.8)):
+            raise InputError(
+                f"{path}: its column {key} looks like {close[0]}. Call it that, or something unlike it."
+            )
+
+
+def _spelling_on_disk(source: str, folder: Path) -> str:
+    """The path as typed, or else with Windows' backslashes turned or its accents stored the other way."""
+    turned = source.replace("\\", "/")
+    spellings = [source, turned, *(unicodedata.normalize(form, turned) for form in ("NFC", "NFD"))]
+    joined = [os.path.join(folder, spelling) if folder.parts else spelling for spelling in spellings]  # noqa: PTH118
+    return next(
+        (path for path in joined if locate(path)), source if re.match(r"[A-Za-z]:\\", source) else joined[1]
+    )
+
+
+def _relative(source: str, folder: Path) -> str:
+    absolute = os.path.join(Path.cwd(), source)  # noqa: PTH118
+    relative = absolute.removeprefix(f"{folder}{os.sep}")
+    return relative.replace(os.sep, "/") if relative == relative.strip() else absolute

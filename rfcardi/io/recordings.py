@@ -1,62 +1,108 @@
 """From an entry to a Recording with its reference."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from rfcardi.errors import InputError
+from rfcardi.io import repairs
+from rfcardi.io.channels import Contents, open_contents
 from rfcardi.io.entry import Entry
+from rfcardi.io.physionet import is_wfdb, wfdb_files
+from rfcardi.io.roles import beat_times_s, ecg_series, radar_series
 from rfcardi.io.source import split_source
-from rfcardi.io.text import read_text
+from rfcardi.io.windows import window_files
 from rfcardi.recording import Ecg, Recording
+
+_UNCOVERED_SHARE = 0.1
 
 
 def read_recording(entry: Entry) -> Recording:
-    """The entry's slow-time signal with its reference."""
-    values, rate_hz = _load(entry.radar)
-    rate_hz = entry.rate_hz or rate_hz
-    if not rate_hz or not entry.signal:
-        raise InputError(f"{entry.radar}: give its signal and rate_hz.")
-    if entry.signal == "iq" and not np.iscomplexobj(values):
-        values = values[::2] + 1j * values[1::2]
-    recording = Recording(entry.recording, values, rate_hz, entry.signal, carrier_hz=entry.carrier_hz)
-    return attach_reference(recording, entry)
+    """The entry's slow-time signal with its reference. What was repaired or assumed is in its `notes`."""
+    opened = cache(open_contents)
+    path, picked = split_source(entry.radar)
+    series, kind = radar_series(opened(path), picked, entry.signal, entry.rate_hz)
+    if kind == "phase":
+        repairs.unwrap_phase(path.name, series)
+    missing = repairs.fill_missing(str(path), series)
+    if kind != "spectrogram":
+        repairs.report_range(path.name, series)
+    recording = Recording(
+        entry.recording,
+        np.ascontiguousarray(series.values),
+        float(series.rate_hz),
+        kind,
+        missing,
+        entry.carrier_hz,
+        notes=tuple(series.notes),
+    )
+    return _attach(recording, entry, series.start_s or 0.0, opened)
 
 
 def attach_reference(recording: Recording, entry: Entry) -> Recording:
     """Add the entry's subject, ECG and beats, on the radar's clock."""
-    ecg = beats_s = None
-    if entry.ecg:
-        values, rate_hz = _load(entry.ecg)
-        rate_hz = entry.ecg_rate_hz or rate_hz
-        if not rate_hz:
-            raise InputError(f"{entry.ecg}: give its ecg_rate_hz.")
-        ecg = Ecg(values[0].astype(float), rate_hz / entry.clock_scale, entry.offset_s)
-    if entry.beats:
-        beats_s = entry.clock_scale * _load(entry.beats)[0][0] + entry.offset_s
-    return replace(recording, subject=entry.subject, ecg=ecg, beats_s=beats_s)
+    return _attach(recording, entry, 0.0, cache(open_contents))
 
 
 def entry_files(entry: Entry) -> list[Path]:
     """Every file whose bytes the entry's content depends on."""
-    sources = (entry.radar, entry.config, entry.ecg, entry.beats)
-    return list(dict.fromkeys(split_source(source)[0] for source in sources if source))
+    from rfcardi.io import captures
+
+    files = captures.capture_files(entry) if captures.is_capture(entry) else _files(entry.radar)
+    return list(dict.fromkeys([*files, *_files(entry.ecg), *_files(entry.beats)]))
 
 
-def _load(source: str) -> tuple[np.ndarray, float | None]:
-    path, name = split_source(source)
-    if path.suffix == ".mat":
-        from scipy.io import loadmat
+def _files(source: str | None) -> list[Path]:
+    if not source:
+        return []
+    path, _ = split_source(source)
+    if path.is_dir():
+        return [file for _, _, file in window_files(path)]
+    return wfdb_files(path) if is_wfdb(path) else [path]
 
-        values = loadmat(path)[name]
-    elif path.suffix in (".npy", ".npz"):
-        values = np.load(path)
-        values = values if path.suffix == ".npy" else values[name or values.files[0]]
-    else:
-        lines = read_text(path).splitlines()
-        values = np.loadtxt(lines[lines[0][0].isalpha() :], delimiter=",")
-        if lines[0].startswith("time_s,"):
-            return values.T[1:], (len(values) - 1) / (values[-1, 0] - values[0, 0])
-    values = np.atleast_2d(values)
-    return (values.T if values.shape[0] > values.shape[1] else values), None
+
+def _attach(
+    recording: Recording, entry: Entry, start_s: float, opened: Callable[[Path], Contents]
+) -> Recording:
+    ecg, beats_s, notes = None, None, list(recording.notes)
+
+    def overlaps(first_s: float, last_s: float) -> bool:
+        return first_s < start_s + recording.duration_s and last_s >= start_s
+
+    if entry.ecg:
+        path, picked = split_source(entry.ecg)
+        series = ecg_series(opened(path), picked, entry.ecg_rate_hz)
+        lead = repairs.usable_lead(path.name, series)
+        notes += series.notes
+        if lead is not None:
+            lag_s = 0.0 if series.start_s is None else series.start_s - start_s
+            if lag_s and overlaps(start_s + lag_s, start_s + lag_s + len(lead) / series.rate_hz):
+                notes.append(f"{path.name}: by its time stamps it starts {lag_s:+.6g} s from the radar.")
+            elif lag_s:
+                notes.append(
+                    f"{path.name}: its time stamps miss the radar's, so it counts from its first sample."
+                )
+                lag_s = 0.0
+            ecg = Ecg(lead, series.rate_hz / entry.clock_scale, entry.clock_scale * lag_s + entry.offset_s)
+            notes += _coverage(recording, path, ecg.start_s, ecg.start_s + len(lead) / ecg.rate_hz)
+    if entry.beats:
+        path, picked = split_source(entry.beats)
+        beats_s = beat_times_s(opened(path), picked)
+        beats_s = entry.clock_scale * (beats_s - start_s * overlaps(beats_s[0], beats_s[-1])) + entry.offset_s
+        notes += _coverage(recording, path, beats_s[0] - 1, beats_s[-1] + 1)
+    subject = entry.subject or recording.subject
+    return replace(recording, subject=subject, ecg=ecg, beats_s=beats_s, notes=tuple(dict.fromkeys(notes)))
+
+
+def _coverage(recording: Recording, path: Path, first_s: float, last_s: float) -> list[str]:
+    duration_s = recording.duration_s
+    shared_s = min(last_s, duration_s) - max(first_s, 0)
+    spans = f"it runs from {first_s:.4g} to {last_s:.4g} s, and the radar from 0 to {duration_s:.4g} s"
+    if shared_s <= 0:
+        raise InputError(f"{path} shares no time with the radar: {spans}. Check offset_s and the rates.")
+    if shared_s < (1 - _UNCOVERED_SHARE) * max(duration_s, last_s - first_s - 2):
+        return [f"{path.name}: lengths differ: {spans}. Only the shared time has a reference."]
+    return []

@@ -1,6 +1,8 @@
 """Text as people save it: any encoding, any line ending."""
 
 import codecs
+import re
+import unicodedata
 from pathlib import Path
 
 from rfcardi.errors import InputError
@@ -29,17 +31,31 @@ def read_text(path: Path | str) -> str:
 
 
 def encoding_of(path: Path) -> str:
+    """A name that starts with `utf`, or else the likeliest Windows code page."""
     with path.open("rb") as file:
         head = file.read(_SNIFF_BYTES)
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    for encoding in ("utf-8", "gb18030"):
-        try:
-            codecs.getincrementaldecoder(encoding)().decode(head, final=len(head) < _SNIFF_BYTES)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "cp1252"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(odd - even) > len(head) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if _decodes(head, "utf-8"):
+        return "utf-8"
+    # Western accents mostly stand alone among ASCII letters; Chinese comes in pairs of high bytes.
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", head)]
+    return "gb18030" if 2 * runs.count(1) < len(runs) and _decodes(head, "gb18030") else "cp1252"
+
+
+def words_of(label: str) -> list[str]:
+    """A header's words and numbers in lower case: `Time (ms)`, `timeMs` and `TIME_MS` are all alike."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", label))
+    return re.findall(r"[^\W\d_]+|\d+|[#°]", spaced.casefold())
+
+
+def _decodes(head: bytes, encoding: str) -> bool:
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(head, final=len(head) < _SNIFF_BYTES)
+    except UnicodeDecodeError:
+        return False
+    return True

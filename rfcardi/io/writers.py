@@ -5,16 +5,20 @@ import hashlib
 import json
 import math
 import re
+import tempfile
 from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rfcardi.errors import InputError
 from rfcardi.io.atomic import atomic
 
 _BLOCK_ROWS = 2**14
+_WFDB_TOP, _WFDB_INVALID = 32_000, -32_768
 # Apostrophes in front count too, so that the guard can always be taken off again.
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
 _ORDINARY_NAME = re.compile(r"\w([\w .,+=()\[\]-]*[\w)\]])?")
@@ -42,6 +46,65 @@ def write_json(path: Path, mapping: Mapping[str, Any]) -> None:
     with atomic(Path(path)) as scratch:
         text = json.dumps(_plain(mapping), indent=2, ensure_ascii=False, allow_nan=False)
         scratch.write_text(text + "\n", encoding="utf-8", errors="replace")
+
+
+def write_edf(path: Path, ecg: ArrayLike, rate_hz: float, beats_s: ArrayLike) -> None:
+    """EDF+ with an annotation `R` at each beat.
+
+    EDF has no NaN and holds whole records only: NaN and the last record's rest are zero, annotated `BAD`.
+    """
+    import edfio
+
+    per_record = Fraction(rate_hz).limit_denominator(100)
+    samples = np.asarray(ecg, dtype=float)
+    samples = np.pad(samples, (0, -len(samples) % per_record.numerator), constant_values=np.nan)
+    unknown = ~np.isfinite(samples)
+    runs_s = np.flatnonzero(np.diff(unknown, prepend=False, append=False)).reshape(-1, 2) / rate_hz
+    annotations = [edfio.EdfAnnotation(round(time_s, 6), None, "R") for time_s in np.ravel(beats_s).tolist()]
+    annotations += [
+        edfio.EdfAnnotation(start, round(stop - start, 6), "BAD") for start, stop in runs_s.tolist()
+    ]
+    samples[unknown] = 0
+    signal = edfio.EdfSignal(samples, float(per_record), label="ECG", physical_dimension="a.u.")
+    with atomic(Path(path)) as scratch:
+        edfio.Edf([signal], data_record_duration=per_record.denominator, annotations=annotations).write(
+            scratch
+        )
+
+
+def write_wfdb(path: Path, ecg: ArrayLike, rate_hz: float, beats_s: ArrayLike) -> None:
+    """A WFDB record: `path` with the suffixes .hea, .dat and, for the beats, .atr."""
+    import wfdb
+
+    path, samples = Path(path), np.asarray(ecg, dtype=float)
+    if not re.fullmatch(r"[-\w]+", path.stem, re.ASCII):
+        raise InputError(f"{path.stem} cannot name a WFDB record. Use letters, digits, - and _ only.")
+    known = np.isfinite(samples)
+    gain = _WFDB_TOP / (np.abs(samples[known]).max(initial=0) or 1)
+    digits = np.where(known, np.round(samples * gain), _WFDB_INVALID).astype(np.int16)
+    beats = np.unique(np.clip(np.round(np.asarray(beats_s) * rate_hz), 0, len(samples) - 1).astype(int))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=path.parent) as folder:
+        scratch = Path(folder, path.stem)
+        wfdb.wrsamp(
+            path.stem,
+            rate_hz,
+            ["NU"],
+            ["ECG"],
+            d_signal=digits[:, None],
+            fmt=["16"],
+            adc_gain=[float(gain)],
+            baseline=[0],
+            write_dir=folder,
+        )
+        if len(beats):
+            # Q is WFDB's unclassified beat: N would claim that each is normal.
+            wfdb.wrann(path.stem, "atr", beats, ["Q"] * len(beats), fs=rate_hz, write_dir=folder)
+        else:
+            scratch.with_suffix(".atr").write_bytes(bytes(2))
+        path.with_suffix(".hea").unlink(missing_ok=True)
+        for suffix in (".dat", ".atr", ".hea"):
+            scratch.with_suffix(suffix).replace(path.with_suffix(suffix))
 
 
 def safe_name(name: str) -> str:

@@ -1,0 +1,159 @@
+"""From a file's time column to evenly spaced samples."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from jaxtyping import Float, Inexact
+
+from rfcardi.errors import InputError
+from rfcardi.io.text import words_of
+from rfcardi.io.variable import require_size
+
+SECONDS_PER_UNIT = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "秒"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "milliseconds", "毫秒"), 1e-3),
+    **dict.fromkeys(("us", "μs", "usec", "micros", "microseconds", "微秒"), 1e-6),
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+}
+_TIME_WORDS = {"time", "times", "timestamp", "timestamps", "datetime", "elapsed", "zeit", "时间", "时间戳"}
+_RATE_TOLERANCE = 0.01
+# A time column in ms, taken as seconds, gives less than this at any rate below 5 kHz.
+_LOWEST_UNSTATED_RATE_HZ = 5.0
+_LONGEST_GROWTH = 10
+
+
+@dataclass
+class Series:
+    """Evenly spaced channels, NaN where unknown. `start_s` is the first time stamp, if the file has any."""
+
+    values: Inexact[np.ndarray, "channel time"]
+    rate_hz: float
+    start_s: float | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def is_time_name(name: str) -> bool:
+    words = words_of(name)
+    rest = [word for word in words if word not in SECONDS_PER_UNIT and word != "in"]
+    return bool(_TIME_WORDS & set(words)) or rest in (["t"], ["ts"]) or (not rest and len("".join(words)) > 1)
+
+
+def time_unit_s(name: str) -> float | None:
+    """The unit that a column's name gives, in seconds."""
+    return next((SECONDS_PER_UNIT[word] for word in words_of(name)[::-1] if word in SECONDS_PER_UNIT), None)
+
+
+def on_even_grid(
+    where: str,
+    values: Inexact[np.ndarray, "channel row"],
+    stamps: Float[np.ndarray, "row"],
+    unit_s: float | None,
+    stated_hz: float | None,
+    rate_key: str,
+) -> Series:
+    """Find the rate, open up the gaps, and resample only what is truly uneven."""
+    values, stamps = _stamped_rows(where, values, stamps)
+    elapsed = stamps - stamps[0]
+    steps = np.diff(elapsed)
+    usual = float(np.median(steps[steps > 0]))
+    gaps = steps > 1.5 * usual
+    if gaps.sum() > max(3, 0.01 * len(steps)):  # So many are rounding or jitter, not loss.
+        gaps = steps > 1.5 * max(usual, np.quantile(steps, 0.99))
+    step = steps[~gaps].mean()
+    lost = np.where(gaps, np.round((steps - usual) / step), 0)
+    if len(stamps) + lost.sum() > _LONGEST_GROWTH * len(stamps):
+        raise InputError(
+            f"{where}: time jumps by {steps.max():g} after row {steps.argmax() + 1}, far more than the rows "
+            "cover. Mend that stamp, or split the file there."
+        )
+    places = np.concatenate([[0], np.cumsum(1 + lost)])
+    step = float(np.cov(places, elapsed)[0, 1] / places.var(ddof=1))
+    wander = float(np.ptp(elapsed - step * places))
+    is_even = wander <= 2 * usual
+
+    notes: list[str] = []
+    if unit_s is None:
+        unit_s = _infer_unit_s(where, step, stated_hz, rate_key, notes)
+    rate_hz = _roundest(1 / (step * unit_s), wander / elapsed[-1])
+    if stated_hz:
+        candidates_hz = [rate_hz] if is_even else [rate_hz, 1 / (usual * unit_s)]
+        if all(abs(hz / stated_hz - 1) > _RATE_TOLERANCE for hz in candidates_hz):
+            raise InputError(
+                f"{where}: {rate_key}={stated_hz:g}, but its time column gives {rate_hz:.6g} Hz. "
+                f"Mend the wrong one, or leave {rate_key} out."
+            )
+        if is_even and abs(rate_hz / stated_hz - 1) * elapsed[-1] > 2 * usual:
+            notes.append(
+                f"{where}: its time column gives {rate_hz:.7g} Hz; {rate_key}={stated_hz:g} was used."
+            )
+        rate_hz = stated_hz
+    if gaps.any():
+        notes.append(
+            f"{where}: its time column has {gaps.sum()} gap(s), {lost.sum() * step * unit_s:.3g} s in all."
+        )
+    if not is_even:
+        notes.append(f"{where}: its time stamps are uneven, so it was resampled to {rate_hz:.6g} Hz.")
+        values = _resampled(where, values, elapsed * (unit_s * rate_hz), gaps)
+    elif gaps.any():
+        spread = _unknown(where, values, int(places[-1]) + 1)
+        spread[:, places.astype(int)] = values
+        values = spread
+    return Series(values, rate_hz, float(stamps[0]) * unit_s, notes)
+
+
+def _stamped_rows(where: str, values: np.ndarray, stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    stamped = np.isfinite(stamps)
+    if not stamped.all():
+        orphans = np.flatnonzero(~stamped & np.isfinite(values).any(axis=0))
+        if len(orphans):
+            raise InputError(
+                f"{where}: data row {orphans[0] + 1} has no time. Fill it in, or delete the row."
+            )
+        values, stamps = values[:, stamped], stamps[stamped]
+    backward = np.flatnonzero(stamps[1:] < stamps[:-1])
+    if len(backward):
+        raise InputError(
+            f"{where}: time runs backward at data row {backward[0] + 2}. Sort the rows, or split the file there."
+        )
+    if len(stamps) < 2 or not 0 < stamps[-1] - stamps[0] < 1e30:
+        raise InputError(f"{where}: its time column does not advance sensibly. Remove it and state the rate.")
+    return values, stamps
+
+
+def _infer_unit_s(where: str, step: float, stated_hz: float | None, rate_key: str, notes: list[str]) -> float:
+    if stated_hz:
+        return min(
+            (1.0, 1e-3, 1e-6, 1e-9, 1 / stated_hz), key=lambda unit: abs(np.log(step * unit * stated_hz))
+        )
+    if 1 / step < _LOWEST_UNSTATED_RATE_HZ:
+        raise InputError(
+            f"{where}: its time column steps by {step:.4g} and names no unit. "
+            f"Call it time_s or time_ms, or give {rate_key}."
+        )
+    notes.append(f"{where}: its time column names no unit and was taken as seconds.")
+    return 1.0
+
+
+def _roundest(rate_hz: float, uncertainty: float) -> float:
+    """200 Hz and not 199.99997, where the stamps cannot tell them apart."""
+    rounded = (float(f"{rate_hz:.{digits}g}") for digits in range(1, 18))
+    return next(hz for hz in rounded if abs(hz - rate_hz) <= rate_hz * np.clip(uncertainty, 1e-10, 1e-3))
+
+
+def _unknown(where: str, like: np.ndarray, samples: int) -> np.ndarray:
+    require_size(where, (len(like), samples))
+    return np.full((len(like), samples), np.nan, like.dtype)
+
+
+def _resampled(where: str, values: np.ndarray, places: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    # Rows that share a stamp came in one packet: spread them up to the next stamp.
+    firsts = np.flatnonzero(np.diff(places, prepend=-1))
+    places = np.interp(np.arange(len(places)), firsts, places[firsts])
+    even = _unknown(where, values, round(places[-1]) + 1)
+    grid = np.arange(even.shape[1])
+    for row, channel in zip(even, values, strict=True):
+        row[:] = np.interp(grid, places, channel)
+    for before in np.flatnonzero(gaps):
+        even[:, int(places[before] + 1.5) : round(places[before + 1])] = np.nan
+    return even

@@ -1,0 +1,54 @@
+"""What every signal format is read into, and the limits that hold for all of them."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rfcardi.errors import InputError
+
+MAX_VALUES = 2**29
+MAX_CHANNELS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A named array of numbers in a file, loaded on demand.
+
+    A `column` belongs with the file's other columns; other variables are unrelated to each other.
+    `is_clock` marks seconds that were written as dates or times of day.
+    """
+
+    name: str
+    shape: tuple[int, ...]
+    load: Callable[[], np.ndarray]
+    rate_hz: float | None = None
+    column: bool = False
+    is_clock: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def require_size(where: object, shape: tuple[int, ...]) -> None:
+    """Refuse an array by its declared shape, before any of it is read."""
+    if math.prod(shape) > MAX_VALUES:
+        raise InputError(
+            f"{where} declares {math.prod(shape):,} values, over the limit of {MAX_VALUES:,}. "
+            "If the file is sound, split it into shorter recordings."
+        )
+
+
+@contextmanager
+def damage_reported(path: Path, kind: str) -> Iterator[None]:
+    """Turn whatever a format's library raises on a broken file into a message."""
+    try:
+        yield
+    except (InputError, PermissionError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__
+        raise InputError(
+            f"{path} cannot be read as {kind} ({cause}). Is it cut short, or of another format? Save it again."
+        ) from error
