@@ -1,14 +1,228 @@
-"""TI DCA1000 captures."""
+"""TI DCA1000 captures: little-endian 16-bit words, frame by frame, loop by loop, chirp by chirp."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from jaxtyping import Complex
+from jaxtyping import Bool, Complex, Inexact, Int16
 
 from rfcardi.errors import InputError
+from rfcardi.io import capture_checks as checks
 from rfcardi.io.atomic import atomic
+from rfcardi.io.dca1000_stream import PAYLOAD_BYTES, CardLog, Stream, find_card_log, find_parts, read_card_log
+from rfcardi.io.frames import Frames, require_intact
+from rfcardi.io.settings import Settings
 from rfcardi.radar.chirp import Chirp
+
+# Small enough for the words and their floats to stay in the CPU's cache over the strided passes.
+_BLOCK_BYTES = 2**18
+_PROBE_BYTES = 2**18
+_CLEARLY_SHARPER = 1.3
+_SAME_QUESTION = "Is this the config that the capture was made with?"
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Decodes the stream in the layout of `settings`. With four lanes, `live` are those that carry a receiver."""
+
+    stream: Stream
+    settings: Settings
+    live: tuple[int, ...] = (0, 1, 2, 3)
+
+    @property
+    def parts(self) -> int:
+        return 2 if self.settings.is_complex else 1
+
+    @property
+    def loop_bytes(self) -> int:
+        stored_rx = 4 if self.settings.lanes == 4 else len(self.settings.rx)
+        return 2 * self.parts * self.settings.samples * stored_rx * len(self.settings.tx_order)
+
+    @property
+    def frame_bytes(self) -> int:
+        return self.loop_bytes * self.settings.loops
+
+    def frames(self, start: int, stop: int) -> Inexact[np.ndarray, "frame loop channel sample"]:
+        loops = self.loops(start * self.settings.loops, (stop - start) * self.settings.loops)
+        return loops.reshape(stop - start, self.settings.loops, *loops.shape[1:])
+
+    def loops(self, first: int, count: int) -> Inexact[np.ndarray, "loop channel sample"]:
+        dtype = np.complex64 if self.settings.is_complex else np.float32
+        out = np.empty((count, self.settings.channels, self.settings.samples), dtype)
+        step = max(_BLOCK_BYTES // self.loop_bytes, 1)
+        for at in range(0, count, step):
+            block = out[at : at + step]
+            self._decode(self.words(first + at, len(block)), block.view(np.float32))
+        return out
+
+    def words(self, first: int, count: int) -> Int16[np.ndarray, "word"]:
+        words = self.stream.read(first * self.loop_bytes, count * self.loop_bytes).view("<i2")
+        if unused := 16 - self.settings.bits:
+            words <<= unused
+            words >>= unused
+        return words
+
+    def by_lane(self, words: Int16[np.ndarray, "word"]) -> Int16[np.ndarray, "group part lane"]:
+        """The card takes a word from each lane in turn: first each lane's I, then each lane's Q."""
+        if self.settings.reorder:
+            return words.reshape(-1, self.settings.lanes, self.parts).swapaxes(1, 2)
+        return words.reshape(-1, self.parts, self.settings.lanes)
+
+    def probe(self, frames: Sequence[int]) -> Inexact[np.ndarray, "loop channel sample"]:
+        return np.concatenate([self.loops(frame * self.settings.loops, 1) for frame in frames])
+
+    def _decode(self, words: Int16[np.ndarray, "word"], out: np.ndarray) -> None:
+        if self.settings.lanes == 2 and not self.settings.is_complex:
+            out.reshape(-1)[:] = words
+            return
+        source = self.by_lane(words)[:, :: -1 if self.settings.iq_order == "qi" else 1]
+        if self.settings.lanes == 2:
+            # The two lanes carry a receiver's even and odd samples.
+            lanes, target = (0, 1), out.reshape(1, -1, 2, 2).swapaxes(1, 2)
+        else:
+            lanes, target = self.live, out.reshape(-1, len(self.live), self.settings.samples, self.parts)
+        # One long pass for each word of a group: a single transposed copy would loop over two words at a time.
+        for slot, lane in enumerate(lanes):
+            for part in range(self.parts):
+                target[:, slot, :, part] = source[:, part, lane].reshape(len(target), -1)
+
+
+def open_bin(path: Path, settings: Settings, config: str) -> Frames:
+    """Frames of a `.bin`, of any further parts of it, and what its card log adds."""
+    parts, log_path = find_parts(path), find_card_log(path)
+    log = read_card_log(log_path) if log_path else CardLog()
+    if log.lanes and "lanes" not in settings.fixed:
+        settings = replace(settings, lanes=log.lanes)
+    if len(settings.rx) > 4 or (settings.lanes == 2 and settings.is_complex and settings.samples % 2):
+        raise InputError(
+            f"{config} describes {len(settings.rx)} RX and {settings.samples} samples a chirp, but a DCA1000 "
+            f"stores at most 4 RX, and on two lanes an even number of samples. {_SAME_QUESTION}"
+        )
+    stream = Stream(parts)
+    reader = _Reader(stream, replace(settings, lanes=4) if _has_idle_lanes(stream, settings) else settings)
+    name = f"{path} with its {len(parts) - 1} further parts" if parts[1:] else str(path)
+    notes = [f"Joined {len(parts)} files, {parts[0].name} to {parts[-1].name}."] if parts[1:] else []
+    notes += _check_size(reader, name, config, log)
+    missing = _missing_frames(reader, log)
+    require_intact(path, missing)
+    probes = checks.probe_frames(missing)
+    reader = _find_live_lanes(reader, probes, name, config)
+    _check_repetition(reader, missing, name, config)
+    reader = _sharpest_layout(reader, probes)
+    if reader.settings != settings:
+        found = f"`lanes: {reader.settings.lanes}` and `reorder: {str(reader.settings.reorder).lower()}`"
+        notes.append(f"The data is laid out as {found}, which {config} does not say, and was read so.")
+    if settings.is_complex:
+        iq_order, note = checks.settle_iq_order(reader.probe(probes), settings)
+        reader = replace(reader, settings=replace(reader.settings, iq_order=iq_order))
+        notes.append(note)
+    return Frames(reader.frames, missing, notes)
+
+
+def _has_idle_lanes(stream: Stream, settings: Settings) -> bool:
+    """Fewer than four receivers on four lanes leave the same words of every eight at zero."""
+    if len(settings.rx) == 4 or "lanes" in settings.fixed:
+        return False
+    live = stream.read(0, _PROBE_BYTES).view("<i2").reshape(-1, 8).any(axis=0)
+    return bool(live.sum() == 2 * len(settings.rx))
+
+
+def _describe(reader: _Reader) -> str:
+    settings = reader.settings
+    stored = "4 lanes" if settings.lanes == 4 else f"{len(settings.rx)} RX"
+    kind = "complex" if settings.is_complex else "real"
+    return (
+        f"frames of {reader.frame_bytes:,} bytes "
+        f"({settings.chirps_per_frame} chirps × {stored} × {settings.samples} {kind} samples)"
+    )
+
+
+def _check_size(reader: _Reader, name: str, config: str, log: CardLog) -> list[str]:
+    size, planned = reader.stream.size, reader.settings.frames
+    frames, rest = divmod(size, reader.frame_bytes)
+    if not frames:
+        raise InputError(
+            f"{name} holds {size:,} bytes, but {config} describes {_describe(reader)}. {_SAME_QUESTION}"
+        )
+    # The card may pad its last packet.
+    if planned and size >= planned * reader.frame_bytes + min(PAYLOAD_BYTES, reader.frame_bytes):
+        raise InputError(
+            f"{name} holds {size:,} bytes, but {config} describes only {planned * reader.frame_bytes:,}: "
+            f"{planned:,} {_describe(reader)}. {_SAME_QUESTION} If it is, set `frames: 0` in a YAML config."
+        )
+    notes = []
+    if rest:
+        notes.append(
+            f"The capture ends inside a frame, as when stopped by hand; its last {rest:,} bytes are unused."
+        )
+    if frames < planned:
+        notes.append(
+            f"The capture holds {frames:,} of the {planned:,} frames that {config} asks for. "
+            "Unless it was stopped early, that is the wrong config."
+        )
+    if size < (log.packets - 1) * PAYLOAD_BYTES:
+        notes.append(
+            f"The card logged {log.packets:,} packets, more than these {size:,} bytes. Is a file missing?"
+        )
+    return notes
+
+
+def _missing_frames(reader: _Reader, log: CardLog) -> Bool[np.ndarray, "frame"]:
+    missing = np.zeros(reader.stream.size // reader.frame_bytes, bool)
+    for start, stop in (*reader.stream.lost(), *(() if reader.stream.has_headers else log.lost)):
+        missing[start // reader.frame_bytes : -(-stop // reader.frame_bytes)] = True
+    return missing
+
+
+def _find_live_lanes(reader: _Reader, probes: Sequence[int], name: str, config: str) -> _Reader:
+    settings = reader.settings
+    if settings.lanes == 2 or len(settings.rx) == 4:
+        return reader
+    words = np.concatenate([reader.words(frame * settings.loops, 1) for frame in probes])
+    for reorder in (settings.reorder, *[not settings.reorder] * ("reorder" not in settings.fixed)):
+        candidate = replace(reader, settings=replace(settings, reorder=reorder))
+        live = np.flatnonzero(candidate.by_lane(words).any(axis=0).all(axis=0))
+        if len(live) == len(settings.rx):
+            return replace(candidate, live=tuple(live.tolist()))
+    raise InputError(
+        f"{name}: {config} describes {len(settings.rx)} RX on four lanes, but data fills "
+        f"{reader.by_lane(words).any(axis=(0, 1)).sum()} lanes. {_SAME_QUESTION} "
+        "For an xWR16xx, 18xx or 68xx, set `lanes: 2` in a YAML config."
+    )
+
+
+def _check_repetition(reader: _Reader, missing: Bool[np.ndarray, "frame"], name: str, config: str) -> None:
+    """Refuse a wrong loop size, which a file's length alone cannot tell from a capture stopped by hand."""
+    first, loops = int(missing.argmin()), reader.settings.loops
+    intact = int(np.append(missing[first:], True).argmax())
+    count = min(intact * loops, max(_PROBE_BYTES // reader.loop_bytes, 3))
+    if count < 3 or checks.coherence(reader.loops(first * loops, count)) > 0.8:
+        return
+    period = checks.repeat_words(reader.words(first * loops, count))
+    # With one loop a frame, a period of several loops may be the target's own.
+    if period and 2 * period != reader.loop_bytes and (loops > 1 or 2 * period % reader.loop_bytes):
+        raise InputError(
+            f"{name} holds {reader.stream.size:,} bytes that repeat every {2 * period:,}, but {config} describes "
+            f"{_describe(reader)}, which repeat every {reader.loop_bytes:,}. {_SAME_QUESTION}"
+        )
+
+
+def _sharpest_layout(reader: _Reader, probes: Sequence[int]) -> _Reader:
+    """Radar settings know nothing of `reorderEnable`, and some nothing of the lanes: let the echoes decide."""
+    settings = reader.settings
+    if settings.samples % 2 or (settings.lanes == 4 and len(settings.rx) < 4):
+        return reader
+    all_lanes = [2, 4] if len(settings.rx) == 4 and "lanes" not in settings.fixed else [settings.lanes]
+    reorders = (
+        [False, True] if settings.is_complex and "reorder" not in settings.fixed else [settings.reorder]
+    )
+    layouts = [replace(settings, lanes=lanes, reorder=reorder) for lanes in all_lanes for reorder in reorders]
+    rivals = [replace(reader, settings=layout) for layout in layouts if layout != settings]
+    return max(
+        [reader, *rivals],
+        key=lambda one: checks.concentration(one.probe(probes)) * (_CLEARLY_SHARPER if one is reader else 1),
+    )
 
 
 def write_capture(
