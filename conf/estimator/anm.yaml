@@ -1,0 +1,9 @@
+# Sun et al.: atomic norm minimisation, step 1 alone.
+_target_: rfcardi.rates.stanm.Anm
+rate_hz: 4
+tracker:
+  _target_: rfcardi.rates.Tracker
+  heart_band_bpm: [48, 120]
+  breath_band_bpm: [6, 36]
+  max_jump_bpm: null
+  patience: 5

@@ -1,0 +1,10 @@
+# Sun et al.: stepwise atomic norm minimisation.
+_target_: rfcardi.rates.stanm.Stanm
+rate_hz: 4
+harmonics: 4
+tracker:
+  _target_: rfcardi.rates.Tracker
+  heart_band_bpm: [48, 120]
+  breath_band_bpm: [6, 36]
+  max_jump_bpm: null
+  patience: 5

@@ -1,0 +1,31 @@
+"""Estimate heart and breathing rate, and score them where there is a reference.
+
+  rfcardi rates iq.csv signal=iq rate_hz=2000
+  rfcardi rates manifest.csv estimator=stanm window_s=6.5
+
+INPUT is a recording, a raw capture or a manifest.
+
+  estimator=default   or fft, cwt, autocorrelation, vmd, music, relax, anm, stanm,
+                      focuss, za_slms, iza_slms, iza_slms_twv
+  window_s=8          length of a window
+  step_s=1            from one window to the next
+  plots=true          false leaves the pictures out
+
+Writes rates.csv and tracks/; with an ECG or beat times also metrics.json, scores.csv and bland_altman.png.
+"""
+
+from pathlib import Path
+
+from rfcardi.cli.config import Config
+from rfcardi.cli.source import recordings
+from rfcardi.evaluation.rate_report import report_rates
+from rfcardi.specs import build
+
+WRITES = ("rates.csv", "metrics.json", "scores.csv", "tracks", "bland_altman.png")
+
+
+def run(config: Config, out: Path) -> None:
+    estimator, window_s, step_s = build(config["estimator"]), config["window_s"], config["step_s"]
+    report_rates(
+        recordings(config), out, estimator, window_s, step_s, plots=config["plots"], seed=config["seed"]
+    )

@@ -1,0 +1,99 @@
+"""Heart rates against a reference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from jaxtyping import Float
+
+from rfcardi.rates import Rates, Windows
+from rfcardi.recording import Recording
+from rfcardi.signal.rpeaks import reference_beats
+
+CONSTANT_GUESS_BPM = 75.0
+_HEART_RANGE_BPM = (40.0, 180.0)
+_RELIABILITY_BPM = 16.0
+# A longer interval is a hole in the reference, not a heartbeat.
+_LONGEST_INTERVAL_S = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class RateTrack:
+    """A recording's rates beside its reference, which is NaN where there is none."""
+
+    recording: str
+    rates: Rates
+    reference_bpm: Float[np.ndarray, "window"]
+
+    @classmethod
+    def of(cls, recording: Recording, rates: Rates) -> "RateTrack":
+        beats_s = reference_beats(recording)
+        return cls(
+            recording.name, rates, reference_rates(np.empty(0) if beats_s is None else beats_s, rates.windows)
+        )
+
+    @property
+    def has_reference(self) -> bool:
+        return bool(np.isfinite(self.reference_bpm).any())
+
+
+def reference_rates(beats_s: Float[np.ndarray, "beat"], windows: Windows) -> Float[np.ndarray, "window"]:
+    """60 over the mean interval inside each window; NaN where the intervals fill less than half of it."""
+    beats_s = np.unique(beats_s)
+    firsts = np.searchsorted(beats_s, windows.starts_s)
+    lasts = np.searchsorted(beats_s, windows.starts_s + windows.length_s, side="right")
+    bpm = np.full(len(windows), np.nan)
+    for index, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
+        intervals_s = np.diff(beats_s[first:last])
+        intervals_s = intervals_s[intervals_s <= _LONGEST_INTERVAL_S]
+        if intervals_s.sum() >= windows.length_s / 2:
+            bpm[index] = 60 / intervals_s.mean()
+    return bpm
+
+
+def score_rates(
+    heart_bpm: Float[np.ndarray, "window"], reference_bpm: Float[np.ndarray, "window"]
+) -> dict[str, float]:
+    """Scores over every window that has a reference; shares are fractions.
+
+    An empty estimate counts as the worst answer between 40 and 180 bpm, so leaving one out never helps.
+    Only `answered_aae_bpm` skips them.
+    """
+    known = np.isfinite(reference_bpm)
+    found, true = heart_bpm[known], reference_bpm[known]
+    answered = np.isfinite(found)
+    worst = np.maximum(true - _HEART_RANGE_BPM[0], _HEART_RANGE_BPM[1] - true)
+    error = np.where(answered, np.abs(found - true), worst)
+    return {
+        "windows": len(true),
+        "coverage": _mean(answered),
+        "aae_bpm": _mean(error),
+        "aaep": _mean(error / true),
+        "rmse_bpm": _mean(error**2) ** 0.5,
+        "within_5_percent": _mean(error < 0.05 * true),
+        "reliability": _mean(np.maximum(1 - error / _RELIABILITY_BPM, 0)),
+        "answered_aae_bpm": _mean(error[answered]),
+    }
+
+
+def score_tracks(tracks: Sequence[RateTrack], guess_bpm: float | None = None) -> dict[str, float]:
+    """Scores over the windows of all tracks together; with `guess_bpm`, those of always answering that."""
+    heart_bpm = np.concatenate([track.rates.heart_bpm for track in tracks])
+    if guess_bpm is not None:
+        heart_bpm = np.full_like(heart_bpm, guess_bpm)
+    return score_rates(heart_bpm, np.concatenate([track.reference_bpm for track in tracks]))
+
+
+def aae_interval(tracks: Sequence[RateTrack], seed: int = 0) -> tuple[float, float]:
+    """The 95 % interval of the AAE from resampling recordings; NaN for fewer than two."""
+    scores = [score_tracks([track]) for track in tracks if track.has_reference]
+    if len(scores) < 2:
+        return np.nan, np.nan
+    errors, windows = np.array([(score["aae_bpm"], score["windows"]) for score in scores]).T
+    drawn = np.random.default_rng(seed).integers(len(scores), size=(2000, len(scores)))
+    low, high = np.quantile(np.average(errors[drawn], axis=1, weights=windows[drawn]), [0.025, 0.975])
+    return float(low), float(high)
+
+
+def _mean(values: np.ndarray) -> float:
+    return float(values.mean()) if len(values) else np.nan

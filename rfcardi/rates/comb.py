@@ -1,0 +1,168 @@
+"""The default estimator: a comb of harmonics over several views of the heart, tracked through time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from jaxtyping import Float
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage, signal, special
+
+from rfcardi.errors import InputError
+from rfcardi.rates.interface import Estimate, Settings, Windows, require_band
+from rfcardi.rates.traces import phase
+from rfcardi.rates.tracking import posterior
+from rfcardi.rates.views import VIEW_RATE_HZ, heart_views
+from rfcardi.recording import Recording
+from rfcardi.signal.filters import bandpass
+
+_HOP_S = 0.5
+_GRID_STEP = 0.01
+_FRAME_S = 8.0
+_PADDING = 4
+_BLOCK_FRAMES = 512
+_WHITENING_HZ = 2.5
+_LOWEST_HZ = 0.63
+# A tooth is as wide as the frame's own blur plus the rate's unrest within a frame.
+_TOOTH_HZ, _TOOTH_SHARE = 0.04, 0.02
+# Power halfway between the teeth counts against a rate: it is what tells a rate from its double.
+_BETWEEN_TEETH = 0.4
+_TYPICAL_BPM = 75.0
+_SWAY_LIMIT = 0.1
+# The mean evidence along a track at which it is as likely a heart as noise, and how fast that changes.
+_DOUBTFUL_EVIDENCE, _EVIDENCE_SCALE = 1.0, 0.2
+_BREATH_RATE_HZ, _BREATH_FRAME_S, _BREATH_DRIFT = 4.0, 20.0, 0.04
+
+
+@dataclass(frozen=True)
+class HarmonicComb(Settings):
+    """Looks ahead: every window's rate rests on the whole stretch.
+
+    A stiff track, which changes by the share `drift` in a second, settles which peak is the heart. A supple
+    one, which changes by `sway`, then follows that peak through the views that bore the first out.
+    """
+
+    heart_band_bpm: Sequence[float]
+    breath_band_bpm: Sequence[float]
+    harmonics: int
+    drift: float
+    sway: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("heart_band_bpm", "breath_band_bpm"):
+            require_band(name, getattr(self, name))
+        if self.heart_band_bpm[1] > 300 or self.breath_band_bpm[1] > 100:
+            raise InputError("A band is too high. End heart_band_bpm by 300 and breath_band_bpm by 100.")
+
+    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
+        heart_bpm, confidence = self._heart(recording)
+        # Breathing is a slow displacement, of which an acceleration keeps too little.
+        breath_bpm = (
+            None if recording.signal == "acceleration" else _average(self._breath(recording), windows)
+        )
+        return Estimate(_average(heart_bpm, windows), breath_bpm, _average(confidence, windows))
+
+    def _heart(self, recording: Recording) -> tuple[Float[np.ndarray, "frame"], Float[np.ndarray, "frame"]]:
+        grid = _log_grid(self.heart_band_bpm)
+        views = heart_views(recording)
+        comb = self._comb(np.exp(grid) / 60, top_hz=0.45 * recording.rate_hz)
+        evidence = np.array([_evidence(view, comb) for view in views], dtype=np.float32)
+        overlap = np.nan_to_num(np.atleast_2d(np.corrcoef(views))) ** 2
+
+        def pool(weights: Float[np.ndarray, "view"]) -> Float[np.ndarray, "frame rate"]:
+            # Ten copies of one signal are no more evidence than one.
+            return np.einsum("v,vfr->fr", weights / np.sqrt(weights @ overlap @ weights), evidence)
+
+        pooled = pool(np.ones(len(views)))
+        stiff = _follow(pooled - (grid - np.log(_TYPICAL_BPM)) ** 2, self.drift)
+        offsets = grid - _median(stiff, grid)[:, None]
+        support = np.einsum("vfr,fr->v", evidence, stiff) / len(stiff)
+        leash = 0.5 * (offsets / _SWAY_LIMIT) ** 2
+        supple = _follow(1.5 * (pool(np.maximum(support, 0.01)) - leash), self.sway)
+
+        strength = ndimage.uniform_filter1d((pooled * stiff).sum(axis=1), round(2 * _FRAME_S / _HOP_S))
+        present = special.expit((strength - _DOUBTFUL_EVIDENCE) / _EVIDENCE_SCALE)
+        unrivalled = (stiff * (np.abs(offsets) < _SWAY_LIMIT)).sum(axis=1)
+        return np.exp(_median(supple, grid)), present * unrivalled
+
+    def _comb(self, rates_hz: Float[np.ndarray, "rate"], top_hz: float) -> Float[np.ndarray, "bin rate"]:
+        """Weights on a whitened spectrum, scaled so that noise scores alike at every rate."""
+        hz = _bins_hz(VIEW_RATE_HZ, _FRAME_S)[:, None]
+
+        def tooth(harmonic: float) -> Float[np.ndarray, "bin rate"]:
+            width_hz = np.hypot(_TOOTH_HZ, _TOOTH_SHARE * harmonic * rates_hz)
+            return np.exp(-0.5 * ((hz - harmonic * rates_hz) / width_hz) ** 2) / width_hz
+
+        comb = np.sum(
+            [
+                tooth(k) - _BETWEEN_TEETH * (tooth(k - 0.5) + tooth(k + 0.5)) / 2
+                for k in range(1, self.harmonics + 1)
+            ],
+            axis=0,
+        )
+        # A Hann window makes two bins of the unpadded spectrum move as one.
+        return comb / np.sqrt(2 * _PADDING * (comb**2).sum(axis=0)) * ((hz > _LOWEST_HZ) & (hz < top_hz))
+
+    def _breath(self, recording: Recording) -> Float[np.ndarray, "frame"]:
+        grid = _log_grid(self.breath_band_bpm)
+        rates_hz, hz = np.exp(grid) / 60, _bins_hz(_BREATH_RATE_HZ, _BREATH_FRAME_S)
+        # Tilted by the frequency: enough to sink a drift, too little to lift the second harmonic.
+        onto_grid = np.array([np.interp(rates_hz, hz, row) for row in np.diag(hz)])
+        shares = []
+        for channel in range(recording.channels):
+            trace = bandpass(
+                phase(recording, _BREATH_RATE_HZ, channel), _BREATH_RATE_HZ, rates_hz[0], None, 2
+            )
+            power = np.vstack(
+                [block @ onto_grid for block in _spectra(trace, _BREATH_RATE_HZ, _BREATH_FRAME_S)]
+            )
+            shares.append(power / (power.max(axis=1, keepdims=True) + np.finfo(float).tiny))
+        return np.exp(_median(_follow(4 * np.mean(shares, axis=0), _BREATH_DRIFT), grid))
+
+
+def _evidence(view: Float[np.ndarray, "time"], comb: Float[np.ndarray, "bin rate"]) -> np.ndarray:
+    """How far each rate's harmonics stand above their surroundings, in about standard deviations of noise."""
+    span = round(_WHITENING_HZ * _FRAME_S * _PADDING) | 1
+    scores = []
+    for power in _spectra(view, VIEW_RATE_HZ, _FRAME_S):
+        floor = ndimage.uniform_filter1d(ndimage.uniform_filter1d(power, span), span)
+        scores.append((power / (floor + 1e-9) - 1) @ comb)
+    return np.vstack(scores)
+
+
+def _spectra(x: Float[np.ndarray, "time"], rate_hz: float, frame_s: float) -> Iterator[np.ndarray]:
+    """Blocks of power spectra of frames centred on the multiples of the hop."""
+    samples = round(frame_s * rate_hz)
+    frames = sliding_window_view(np.pad(x, samples // 2), samples)[:: round(_HOP_S * rate_hz)]
+    taper = signal.get_window("hann", samples)
+    for first in range(0, len(frames), _BLOCK_FRAMES):
+        yield np.abs(fft.rfft(frames[first : first + _BLOCK_FRAMES] * taper, _PADDING * samples)) ** 2
+
+
+def _bins_hz(rate_hz: float, frame_s: float) -> Float[np.ndarray, "bin"]:
+    return fft.rfftfreq(_PADDING * round(frame_s * rate_hz), 1 / rate_hz)
+
+
+def _log_grid(band_bpm: Sequence[float]) -> Float[np.ndarray, "rate"]:
+    return np.arange(np.log(band_bpm[0]), np.log(band_bpm[1]), _GRID_STEP)
+
+
+def _follow(
+    evidence_per_s: Float[np.ndarray, "frame rate"], change: float
+) -> Float[np.ndarray, "frame rate"]:
+    return posterior(evidence_per_s * _HOP_S, change * np.sqrt(_HOP_S) / _GRID_STEP)
+
+
+def _median(
+    belief: Float[np.ndarray, "frame rate"], grid: Float[np.ndarray, "rate"]
+) -> Float[np.ndarray, "frame"]:
+    return np.array([np.interp(0.5, below, grid) for below in belief.cumsum(axis=1) - belief / 2])
+
+
+def _average(values: Float[np.ndarray, "frame"], windows: Windows) -> Float[np.ndarray, "window"]:
+    """The mean over each window's middle: a frame already reaches about a second to either side."""
+    reach_s = max(windows.length_s / 2 - 1, _HOP_S)
+    offsets_s = np.linspace(-reach_s, reach_s, round(2 * reach_s / _HOP_S) + 1)
+    times_s = np.arange(len(values)) * _HOP_S
+    return np.interp(windows.centres_s[:, None] + offsets_s, times_s, values).mean(axis=1)

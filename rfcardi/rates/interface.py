@@ -1,0 +1,75 @@
+"""What an estimator is given and what it returns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, Protocol, get_type_hints
+
+import numpy as np
+from jaxtyping import Float, Shaped
+
+from rfcardi.errors import InputError
+from rfcardi.recording import Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Stretches of equal length, in order of time."""
+
+    starts_s: Float[np.ndarray, "window"]
+    length_s: float
+
+    def __len__(self) -> int:
+        return len(self.starts_s)
+
+    @property
+    def centres_s(self) -> Float[np.ndarray, "window"]:
+        return self.starts_s + self.length_s / 2
+
+    def cut(self, x: Shaped[np.ndarray, "*channel time"], rate_hz: float) -> Iterator[np.ndarray]:
+        """Each window's samples of `x`, all of one length."""
+        samples = min(max(round(self.length_s * rate_hz), 1), x.shape[-1])
+        for start in np.minimum(np.round(self.starts_s * rate_hz).astype(int), x.shape[-1] - samples):
+            yield x[..., start : start + samples]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """One value a window, NaN where there is none. `confidence`, from 0 to 1, is the heart rate's."""
+
+    heart_bpm: Float[np.ndarray, "window"]
+    breath_bpm: Float[np.ndarray, "window"] | None = None
+    confidence: Float[np.ndarray, "window"] | None = None
+
+
+class Estimator(Protocol):
+    """Is called on each sound stretch of a recording: it never sees a refused window or a missing sample."""
+
+    def __call__(self, recording: Recording, windows: Windows) -> Estimate: ...
+
+
+class Settings:
+    """Base of a dataclass whose `int` and `float` fields must be above zero."""
+
+    def __post_init__(self) -> None:
+        for name, kind in get_type_hints(type(self)).items():
+            if kind in (int, float):
+                require_positive(name, getattr(self, name), whole=kind is int)
+
+
+def require_positive(name: str, value: Any, whole: bool = False) -> None:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral if whole else Real)
+        or not 0 < value < np.inf
+    ):
+        raise InputError(f"{name}={value} cannot be used. Give a {'whole ' * whole}number above zero.")
+
+
+def require_band(name: str, band: Any) -> None:
+    if not isinstance(band, Sequence) or len(band) != 2:
+        raise InputError(f"{name}={band} is not a band. Write it as [low,high].")
+    for edge in band:
+        require_positive(name, edge)
+    if band[1] < 1.1 * band[0]:
+        raise InputError(f"{name}={band} is too narrow. Write [low,high], with high at least 10 % above low.")

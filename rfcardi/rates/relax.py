@@ -1,0 +1,59 @@
+"""RELAX, the cyclic fit of sinusoids that Sun et al. cite as the earlier method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from jaxtyping import Complex, Float, Inexact
+from scipy import fft
+
+from rfcardi.rates.interface import Estimate, Settings, Windows
+from rfcardi.rates.lines import Lines
+from rfcardi.rates.traces import baseband
+from rfcardi.rates.tracking import Tracker
+from rfcardi.recording import Recording
+
+_PADDING = 8
+_CYCLES = 10
+_SETTLED = 1e-2
+
+
+@dataclass(frozen=True)
+class Relax(Settings):
+    """The strongest in each band of `order` complex sinusoids fitted to the baseband signal."""
+
+    tracker: Tracker
+    rate_hz: float
+    order: int
+
+    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
+        segments = windows.cut(baseband(recording, self.rate_hz), self.rate_hz)
+        fits = (relax(segment, self.order) for segment in segments)
+        return self.tracker(Lines(60 * self.rate_hz * np.abs(f), np.abs(c)) for f, c, _ in fits)
+
+
+def relax(
+    y: Inexact[np.ndarray, "time"], order: int
+) -> tuple[Float[np.ndarray, "line"], Complex[np.ndarray, "line"], Complex[np.ndarray, "time"]]:
+    """Cycles a sample, amplitudes and the residual. Each new line is followed by refitting all in turn."""
+    turns = 2j * np.pi * np.arange(len(y))
+    bins = fft.next_fast_len(_PADDING * len(y))
+    cycles, amplitudes = np.zeros(order), np.zeros(order, complex)
+    fitted = np.zeros((order, len(y)), complex)
+    residual = y.astype(complex)
+    for newest in range(order):
+        for _ in range(_CYCLES):
+            energy = np.vdot(residual, residual).real
+            for k in (newest, *range(newest)):
+                residual += fitted[k]
+                height = np.abs(fft.fft(residual, bins))
+                peak = int(height.argmax())
+                before, top, after = height[peak - 1], height[peak], height[(peak + 1) % bins]
+                shift = 0.5 * (before - after) / (before - 2 * top + after or np.inf)
+                cycles[k] = ((peak + shift) / bins + 0.5) % 1 - 0.5
+                line = np.exp(turns * cycles[k])
+                amplitudes[k] = np.vdot(line, residual) / len(y)
+                fitted[k] = amplitudes[k] * line
+                residual -= fitted[k]
+            if np.vdot(residual, residual).real >= (1 - _SETTLED) * energy:
+                break
+    return cycles, amplitudes, residual

@@ -1,0 +1,68 @@
+"""Sun et al., "Noncontact Vital Sign Detection based on Stepwise Atomic Norm Minimization"."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from jaxtyping import Inexact
+
+from rfcardi.rates.atomic_norm import Solution, denoise
+from rfcardi.rates.interface import Estimate, Settings, Windows
+from rfcardi.rates.lines import Lines
+from rfcardi.rates.relax import relax
+from rfcardi.rates.traces import baseband
+from rfcardi.rates.tracking import Tracker
+from rfcardi.recording import Recording
+
+_MOST_NOISE_LINES = 10
+_LEAST_NOISE = 1e-3
+
+
+@dataclass(frozen=True)
+class Anm(Settings):
+    """Step 1 alone: the strongest debiased line of the baseband signal in each band."""
+
+    tracker: Tracker
+    rate_hz: float
+
+    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
+        segments = windows.cut(baseband(recording, self.rate_hz), self.rate_hz)
+        return self.tracker(
+            self._lines(y, noise_level(y) * np.sqrt(len(y) * np.log(len(y)))) for y in segments
+        )
+
+    def _lines(self, y: Inexact[np.ndarray, "time"], mu: float) -> Lines:
+        return self._per_minute(denoise(y, mu))
+
+    def _per_minute(self, solution: Solution) -> Lines:
+        return Lines(60 * self.rate_hz * np.abs(solution.cycles), solution.debiased)
+
+
+@dataclass(frozen=True)
+class Stanm(Anm):
+    """Finds the breathing, takes its first `harmonics` out, and solves again for the heart."""
+
+    harmonics: int
+
+    def _lines(self, y: Inexact[np.ndarray, "time"], mu: float) -> Lines:
+        first = denoise(y, mu)
+        plain = self._per_minute(first)
+        breath = plain.within(self.tracker.breath_band_bpm)
+        if not len(breath):
+            return plain
+        cycles = first.cycles[np.argmax(plain.bpm == breath.strongest_bpm)]
+        known = cycles * np.arange(1, self.harmonics + 1)
+        # A real echo has each harmonic at both signs (Eq. 2), the paper's simulation at one.
+        if np.any(np.abs(first.cycles + cycles) < 0.5 / len(y)):
+            known = np.append(known, -known)
+        heart = self._per_minute(denoise(y, mu, known)).within(self.tracker.heart_band_bpm)
+        # Nothing left means that the heart has merged with a harmonic.
+        return breath + heart if len(heart) else plain
+
+
+def noise_level(y: Inexact[np.ndarray, "time"]) -> float:
+    """The standard deviation of what a fit of one line to every five samples leaves."""
+    lines = min(len(y) // 5, _MOST_NOISE_LINES)
+    residual = relax(y, lines)[2]
+    # A line takes three real parameters, a sample and a half.
+    sigma = np.linalg.norm(residual) / np.sqrt(len(y) - 1.5 * lines)
+    return float(max(sigma, _LEAST_NOISE * np.std(y), 1e-100))

@@ -1,0 +1,39 @@
+"""The forms in which estimators take a recording."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from jaxtyping import Complex, Float, Inexact
+from scipy import signal
+
+from rfcardi.recording import Recording
+from rfcardi.signal.demodulate import correct_iq
+from rfcardi.signal.filters import bandpass
+from rfcardi.signal.resample import resample
+
+
+def centred_iq(iq: Complex[np.ndarray, "time"]) -> Complex[np.ndarray, "time"]:
+    """I/Q about the centre of its arc or, where it follows none, about its mean."""
+    corrected = correct_iq(iq)
+    return iq - iq.mean() if corrected is None else corrected
+
+
+def phase(recording: Recording, rate_hz: float, channel: int = 0) -> Float[np.ndarray, "time"]:
+    """The unwrapped arctangent of I/Q, or a real signal as it is, less its mean."""
+    trace = recording.samples[channel]
+    if recording.signal == "iq":
+        trace = np.unwrap(np.angle(centred_iq(trace)))
+    return resample(trace - trace.mean(), recording.rate_hz, rate_hz)
+
+
+def baseband(recording: Recording, rate_hz: float) -> Inexact[np.ndarray, "time"]:
+    """The first channel without demodulation, less its mean."""
+    trace = recording.samples[0]
+    return resample(trace - trace.mean(), recording.rate_hz, rate_hz)
+
+
+def band_limited(
+    x: Float[np.ndarray, "time"], rate_hz: float, band_bpm: Sequence[float]
+) -> Float[np.ndarray, "time"]:
+    """One window of a trace, detrended and filtered to a band of rates."""
+    return bandpass(signal.detrend(x), rate_hz, band_bpm[0] / 60, band_bpm[1] / 60)

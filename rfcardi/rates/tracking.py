@@ -1,0 +1,72 @@
+"""From what each window suggests to a track over time."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from jaxtyping import Float
+
+from rfcardi.rates.interface import Estimate, Settings, require_band, require_positive
+from rfcardi.rates.lines import Lines
+
+
+@dataclass(frozen=True)
+class Tracker(Settings):
+    """Takes the strongest line in each band, and never looks ahead.
+
+    With `max_jump_bpm`, a heart rate further than that from the last one gives way to the strongest line
+    near the last one, or to the last one itself. After `patience` such windows in a row the jump is believed.
+    """
+
+    heart_band_bpm: Sequence[float] = (48, 150)
+    breath_band_bpm: Sequence[float] = (6, 36)
+    max_jump_bpm: float | None = None
+    patience: int = 5
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_band("heart_band_bpm", self.heart_band_bpm)
+        require_band("breath_band_bpm", self.breath_band_bpm)
+        if self.max_jump_bpm is not None:
+            require_positive("max_jump_bpm", self.max_jump_bpm)
+
+    @property
+    def bands_bpm(self) -> tuple[Sequence[float], Sequence[float]]:
+        return self.breath_band_bpm, self.heart_band_bpm
+
+    def __call__(self, windows: Iterable[Lines]) -> Estimate:
+        heart_bpm, breath_bpm = [], []
+        reach, last, doubts = self.max_jump_bpm or np.inf, np.nan, 0
+        for lines in windows:
+            candidates = lines.within(self.heart_band_bpm)
+            chosen = candidates.strongest_bpm
+            if abs(chosen - last) > reach and doubts < self.patience:
+                near = candidates.within((last - reach, last + reach))
+                chosen, doubts = near.strongest_bpm if len(near) else last, doubts + 1
+            else:
+                doubts = 0
+            last = chosen if len(candidates) else last
+            heart_bpm.append(chosen)
+            breath_bpm.append(lines.within(self.breath_band_bpm).strongest_bpm)
+        return Estimate(np.array(heart_bpm), np.array(breath_bpm))
+
+
+def posterior(
+    log_likelihood: Float[np.ndarray, "frame state"], step_states: float
+) -> Float[np.ndarray, "frame state"]:
+    """Where a Gaussian random walk is in each frame, given all frames (the forward-backward algorithm)."""
+    states = np.arange(log_likelihood.shape[1])
+    # The floor lets a track that the evidence has left behind start again elsewhere.
+    moves = np.exp(-0.5 * ((states[:, None] - states) / step_states) ** 2) + 1e-30
+    moves /= moves.sum(axis=1).max()
+    likelihood = np.exp(log_likelihood - log_likelihood.max(axis=1, keepdims=True))
+    belief = np.empty(likelihood.shape)
+    past, future = np.ones((2, len(states)))
+    for frame in range(len(belief)):
+        past = likelihood[frame] * (moves @ past)
+        belief[frame] = past = past / past.sum()
+    for frame in reversed(range(len(belief))):
+        belief[frame] *= future
+        future = moves @ (likelihood[frame] * future)
+        future /= future.sum()
+    return belief / belief.sum(axis=1, keepdims=True)

@@ -1,0 +1,50 @@
+"""Dragomiretskiy and Zosso, "Variational Mode Decomposition"."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from jaxtyping import Float
+from scipy import fft
+
+from rfcardi.rates.interface import Estimate, Settings, Windows
+from rfcardi.rates.lines import Lines
+from rfcardi.rates.traces import phase
+from rfcardi.rates.tracking import Tracker
+from rfcardi.recording import Recording
+
+_ITERATIONS = 200
+_SETTLED_HZ = 1e-4
+
+
+@dataclass(frozen=True)
+class Vmd(Settings):
+    """The centre of the strongest mode of the phase's first difference in each band.
+
+    A mode's filter, 1 / (1 + 2α(f − centre)²), falls to a half at `bandwidth_hz` from its centre.
+    """
+
+    tracker: Tracker
+    rate_hz: float
+    modes: int
+    bandwidth_hz: float
+
+    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
+        return self.tracker(map(self._lines, windows.cut(phase(recording, self.rate_hz), self.rate_hz)))
+
+    def _lines(self, segment: Float[np.ndarray, "time"]) -> Lines:
+        velocity = np.diff(segment)
+        # The cosine transform is the spectrum of the mirrored signal, which the method prescribes.
+        residual = fft.dct(velocity - velocity.mean())
+        hz = np.arange(len(residual)) * self.rate_hz / (2 * len(residual))
+        centres_hz = np.linspace(0.25, self.tracker.heart_band_bpm[1] / 60, self.modes)
+        modes = np.zeros((self.modes, len(hz)))
+        for _ in range(_ITERATIONS):
+            before_hz = centres_hz.copy()
+            for k, mode in enumerate(modes):
+                residual += mode
+                mode[:] = residual / (1 + ((hz - centres_hz[k]) / self.bandwidth_hz) ** 2)
+                residual -= mode
+                centres_hz[k] = (hz * mode) @ mode / (mode @ mode or np.inf)
+            if np.abs(centres_hz - before_hz).max() < _SETTLED_HZ:
+                break
+        return Lines(60 * centres_hz, (modes**2).sum(axis=1))
