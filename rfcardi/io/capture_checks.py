@@ -1,11 +1,14 @@
 """What the samples themselves say about the settings that are meant to describe them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from jaxtyping import Bool, Complex, Float, Inexact, Int16
 
 from rfcardi.io.settings import Settings
 
 _DECISIVE_DB = 10.0
+_ALIKE = 0.93
 _PROBES = 16
 _ORDERS = {"iq": "I first", "qi": "Q first"}
 
@@ -22,17 +25,15 @@ def settle_iq_order(chirps: Complex[np.ndarray, "*batch sample"], settings: Sett
     Echoes are strongest at short range, just above zero frequency. The wrong order mirrors them to just
     below. The middle of the spectrum is left out, since far reflectors are rightly there.
     """
-    power = _power(chirps - chirps.mean(axis=-1, keepdims=True))
-    near = np.arange(1, max(len(power) // 3, 2))
-    contrast_db = 10 * np.log10((power[near].sum() + 1e-30) / (power[-near].sum() + 1e-30))
+    contrast_db = _contrast_db(chirps)
     stated = settings.iq_order
     other = next(order for order in _ORDERS if order != stated)
     if contrast_db >= _DECISIVE_DB:
         return stated, f"The data confirms the I/Q order, {_ORDERS[stated]}, by {contrast_db:.0f} dB."
     if contrast_db > -_DECISIVE_DB:
         return stated, (
-            f"The data can neither confirm nor contradict the I/Q order, {_ORDERS[stated]} ({contrast_db:+.0f} dB). "
-            f"If the ranges look mirrored, set `iq_order: {other}` in a YAML config."
+            f"The data can neither confirm nor contradict the I/Q order, {_ORDERS[stated]} "
+            f"({contrast_db:+.0f} dB). If the ranges look mirrored, set `iq_order: {other}` in a YAML config."
         )
     finding = (
         f"With the I/Q order {_ORDERS[stated]} the range spectrum is mirrored, by {-contrast_db:.0f} dB."
@@ -47,32 +48,44 @@ def settle_iq_order(chirps: Complex[np.ndarray, "*batch sample"], settings: Sett
     )
 
 
-def concentration(chirps: Inexact[np.ndarray, "*batch sample"]) -> float:
-    """1 if all power is in one range bin. Words read in a wrong order split each echo into images."""
-    power = _power(chirps)
-    return float(np.sum((power / (power.sum() + 1e-30)) ** 2))
+def clearest(readings: Sequence[Complex[np.ndarray, "*batch sample"]], decimating: Sequence[bool]) -> int:
+    """Which reading of the same words to believe: the first, unless another's spectrum is less flat.
+
+    Words read in a wrong order split each echo into images on both sides of zero frequency. A reading that
+    may decimate the chirps can also alias echoes onto one another, so it must be more one-sided as well.
+    """
+    powers = np.array([_power(chirps) for chirps in readings]) + 1e-30
+    flatness_db = np.mean(10 * np.log10(powers / powers.mean(axis=1, keepdims=True)), axis=1)
+    sidedness_db = np.abs([_contrast_db(chirps) for chirps in readings])
+    gain_db = flatness_db[0] - flatness_db
+    credible = (gain_db > 0.3) & (~np.array(decimating) | (sidedness_db > sidedness_db[0] + 3))
+    return int(np.argmax(gain_db * credible))
 
 
-def coherence(loops: Inexact[np.ndarray, "loop channel sample"]) -> float:
-    """1 if each loop is the one before but for a common phase."""
-    spectra = (np.fft.fft if np.iscomplexobj(loops) else np.fft.rfft)(
-        loops.astype(np.result_type(loops, float))
-    )
-    flat = spectra.reshape(len(loops), -1)
+def loops_agree(loops: Inexact[np.ndarray, "loop channel sample"]) -> bool:
+    """Whether loops repeat but for a common phase, as those within one frame must."""
+    transform = np.fft.fft if np.iscomplexobj(loops) else np.fft.rfft
+    flat = transform(loops.astype(np.result_type(loops, float))).reshape(len(loops), -1)
     flat /= np.linalg.norm(flat, axis=1, keepdims=True) + 1e-30
-    return float(np.median(np.abs(np.sum(flat[1:] * flat[:-1].conj(), axis=1))))
+    # Up to half of the neighbours lie in different frames.
+    return bool(np.quantile(np.abs(np.sum(flat[1:] * flat[:-1].conj(), axis=1)), 0.75) > _ALIKE)
 
 
 def repeat_words(words: Int16[np.ndarray, "word"], shortest: int = 64) -> int | None:
-    """The lag at which the stream clearly repeats, again and again, if there is one."""
+    """The shortest lag at which the stream clearly repeats, if there is one."""
     values = words - words.mean()
-    sums = np.fft.irfft(np.abs(np.fft.rfft(values, 2 * len(values))) ** 2)[: len(values) // 2]
-    correlation = sums / (len(values) - np.arange(len(sums))) / (values.var() + 1e-30)
-    lags = np.arange(shortest, len(correlation) // 4)
-    score = np.minimum(correlation[lags], correlation[4 * lags] + 0.05)
-    if not len(lags) or score.max() < 0.95:
+    sums = np.fft.irfft(np.abs(np.fft.rfft(values, 2 * len(values))) ** 2)
+    lags = np.arange(shortest, len(values) // 2)
+    correlation = sums[lags] / (len(values) - lags) / (values.var() + 1e-30)
+    if not len(lags) or correlation.max() < _ALIKE:
         return None
-    return int(lags[np.argmax(score >= score.max() - 0.005)])
+    return int(lags[np.argmax(correlation >= correlation.max() - 0.005)])
+
+
+def _contrast_db(chirps: Complex[np.ndarray, "*batch sample"]) -> float:
+    power = _power(chirps - chirps.mean(axis=-1, keepdims=True))
+    near = np.arange(1, max(len(power) // 3, 2))
+    return float(10 * np.log10((power[near].sum() + 1e-30) / (power[-near].sum() + 1e-30)))
 
 
 def _power(chirps: Inexact[np.ndarray, "*batch sample"]) -> Float[np.ndarray, "bin"]:

@@ -22,7 +22,8 @@ def map_cube(path: Path) -> np.ndarray:
         return np.lib.format.open_memmap(path, mode="r")
     except (ValueError, TypeError, OverflowError, SyntaxError, tokenize.TokenError) as error:
         raise InputError(
-            f"{path} is not a whole .npy array of numbers ({error}). Copy it again, or save it with numpy.save."
+            f"{path} is not a whole .npy array of numbers ({error}). Copy it again, or save it with "
+            "numpy.save."
         ) from error
 
 
@@ -33,14 +34,15 @@ def open_cube(path: Path, settings: Settings, config: str) -> Frames:
     if cube.dtype.kind not in "iufc" or cube.shape[1:] not in _frame_shapes(settings) or not frames:
         wanted = " or ".join(f"(frames, {', '.join(map(str, shape))})" for shape in _frame_shapes(settings))
         raise InputError(
-            f"{path} holds {cube.dtype} of shape {cube.shape}, but {config} describes {settings.loops} loops × "
-            f"{len(settings.tx_order)} TX × {len(settings.rx)} RX × {settings.samples} samples: numbers of shape "
-            f"{wanted}. Is this the config that the capture was made with?"
+            f"{path} holds {cube.dtype} of shape {cube.shape}, but {config} describes {settings.loops} loops "
+            f"× {len(settings.tx_order)} TX × {len(settings.rx)} RX × {settings.samples} samples: numbers of "
+            f"shape {wanted}. Is this the config that the capture was made with?"
         )
     if is_complex != settings.is_complex:
         raise InputError(
-            f"{path} holds {cube.dtype}, but {config} describes {'complex' if settings.is_complex else 'real'} "
-            f"samples. Save them so, or set `iq_order: {'iq' if is_complex else 'real'}` in a YAML config."
+            f"{path} holds {cube.dtype}, but {config} describes "
+            f"{'complex' if settings.is_complex else 'real'} samples. Save them so, or set `iq_order: "
+            f"{'iq' if is_complex else 'real'}` in a YAML config."
         )
     if is_complex and "iq_order" not in settings.fixed:
         # A TI file's order is that of the .bin, which whoever made the cube has already applied.

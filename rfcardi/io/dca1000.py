@@ -18,13 +18,12 @@ from rfcardi.radar.chirp import Chirp
 # Small enough for the words and their floats to stay in the CPU's cache over the strided passes.
 _BLOCK_BYTES = 2**18
 _PROBE_BYTES = 2**18
-_CLEARLY_SHARPER = 1.3
 _SAME_QUESTION = "Is this the config that the capture was made with?"
 
 
 @dataclass(frozen=True)
 class _Reader:
-    """Decodes the stream in the layout of `settings`. With four lanes, `live` are those that carry a receiver."""
+    """Decodes the stream in the layout of `settings`. Of four lanes, `live` carry a receiver."""
 
     stream: Stream
     settings: Settings
@@ -77,12 +76,13 @@ class _Reader:
             out.reshape(-1)[:] = words
             return
         source = self.by_lane(words)[:, :: -1 if self.settings.iq_order == "qi" else 1]
+        lanes: tuple[int, ...]
         if self.settings.lanes == 2:
             # The two lanes carry a receiver's even and odd samples.
             lanes, target = (0, 1), out.reshape(1, -1, 2, 2).swapaxes(1, 2)
         else:
             lanes, target = self.live, out.reshape(-1, len(self.live), self.settings.samples, self.parts)
-        # One long pass for each word of a group: a single transposed copy would loop over two words at a time.
+        # One long pass for each word of a group: one transposed copy would move two words at a time.
         for slot, lane in enumerate(lanes):
             for part in range(self.parts):
                 target[:, slot, :, part] = source[:, part, lane].reshape(len(target), -1)
@@ -104,12 +104,16 @@ def open_bin(path: Path, settings: Settings, config: str) -> Frames:
     name = f"{path} with its {len(parts) - 1} further parts" if parts[1:] else str(path)
     notes = [f"Joined {len(parts)} files, {parts[0].name} to {parts[-1].name}."] if parts[1:] else []
     notes += _check_size(reader, name, config, log)
+    if log.unreadable_rows:
+        notes.append(
+            f"{log_path} has rows that are not an offset and a length; gaps were found by their zeros."
+        )
     missing = _missing_frames(reader, log)
     require_intact(path, missing)
     probes = checks.probe_frames(missing)
     reader = _find_live_lanes(reader, probes, name, config)
-    _check_repetition(reader, missing, name, config)
-    reader = _sharpest_layout(reader, probes)
+    notes += _check_repetition(reader, missing, name, config)
+    reader = _clearest_layout(reader, probes)
     if reader.settings != settings:
         found = f"`lanes: {reader.settings.lanes}` and `reorder: {str(reader.settings.reorder).lower()}`"
         notes.append(f"The data is laid out as {found}, which {config} does not say, and was read so.")
@@ -192,37 +196,39 @@ def _find_live_lanes(reader: _Reader, probes: Sequence[int], name: str, config: 
     )
 
 
-def _check_repetition(reader: _Reader, missing: Bool[np.ndarray, "frame"], name: str, config: str) -> None:
-    """Refuse a wrong loop size, which a file's length alone cannot tell from a capture stopped by hand."""
+def _check_repetition(
+    reader: _Reader, missing: Bool[np.ndarray, "frame"], name: str, config: str
+) -> list[str]:
+    """Catch a wrong loop size, which a file's length alone cannot tell from a capture stopped by hand."""
     first, loops = int(missing.argmin()), reader.settings.loops
     intact = int(np.append(missing[first:], True).argmax())
-    count = min(intact * loops, max(_PROBE_BYTES // reader.loop_bytes, 3))
-    if count < 3 or checks.coherence(reader.loops(first * loops, count)) > 0.8:
-        return
+    count = min(intact * loops, max(_PROBE_BYTES // reader.loop_bytes, 4))
+    if count < 4 or checks.loops_agree(reader.loops(first * loops, count)):
+        return []
     period = checks.repeat_words(reader.words(first * loops, count))
-    # With one loop a frame, a period of several loops may be the target's own.
-    if period and 2 * period != reader.loop_bytes and (loops > 1 or 2 * period % reader.loop_bytes):
-        raise InputError(
-            f"{name} holds {reader.stream.size:,} bytes that repeat every {2 * period:,}, but {config} describes "
-            f"{_describe(reader)}, which repeat every {reader.loop_bytes:,}. {_SAME_QUESTION}"
-        )
+    if not period or 2 * period == reader.loop_bytes:
+        return []
+    finding = (
+        f"{name} holds {reader.stream.size:,} bytes that repeat every {2 * period:,}, but {config} "
+        f"describes {_describe(reader)}, which repeat every {reader.loop_bytes:,}. {_SAME_QUESTION}"
+    )
+    if loops == 1:
+        # A whole frame period passes between loops, so the scene itself may have changed.
+        return [finding]
+    raise InputError(finding)
 
 
-def _sharpest_layout(reader: _Reader, probes: Sequence[int]) -> _Reader:
-    """Radar settings know nothing of `reorderEnable`, and some nothing of the lanes: let the echoes decide."""
+def _clearest_layout(reader: _Reader, probes: Sequence[int]) -> _Reader:
+    """No radar settings hold `reorderEnable`, and not all hold the lanes: let the echoes decide."""
     settings = reader.settings
-    if settings.samples % 2 or (settings.lanes == 4 and len(settings.rx) < 4):
+    if not settings.is_complex or settings.samples % 2 or (settings.lanes == 4 and len(settings.rx) < 4):
         return reader
     all_lanes = [2, 4] if len(settings.rx) == 4 and "lanes" not in settings.fixed else [settings.lanes]
-    reorders = (
-        [False, True] if settings.is_complex and "reorder" not in settings.fixed else [settings.reorder]
-    )
+    reorders = [settings.reorder] if "reorder" in settings.fixed else [False, True]
     layouts = [replace(settings, lanes=lanes, reorder=reorder) for lanes in all_lanes for reorder in reorders]
-    rivals = [replace(reader, settings=layout) for layout in layouts if layout != settings]
-    return max(
-        [reader, *rivals],
-        key=lambda one: checks.concentration(one.probe(probes)) * (_CLEARLY_SHARPER if one is reader else 1),
-    )
+    readers = [reader, *(replace(reader, settings=layout) for layout in layouts if layout != settings)]
+    other_lanes = [one.settings.lanes != settings.lanes for one in readers]
+    return readers[checks.clearest([one.probe(probes) for one in readers], decimating=other_lanes)]
 
 
 def write_capture(

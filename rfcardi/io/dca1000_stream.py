@@ -11,6 +11,7 @@ import numpy as np
 from jaxtyping import UInt8
 
 from rfcardi.errors import InputError
+from rfcardi.io.settings import integer
 from rfcardi.io.settings_files import settings_named
 from rfcardi.io.text import read_text
 
@@ -25,7 +26,7 @@ Span = tuple[int, int]
 
 
 class _Run(NamedTuple):
-    """Bytes `start` to `stop` of the stream, at `position` in a file, with a header between each `payload`."""
+    """Bytes `start` to `stop` of the stream, at `position` in a file, with headers `payload` bytes apart."""
 
     start: int
     stop: int
@@ -40,6 +41,7 @@ class CardLog(NamedTuple):
     lanes: int | None = None
     lost: tuple[Span, ...] = ()
     packets: int = 0
+    unreadable_rows: int = 0
 
 
 class Stream:
@@ -143,19 +145,27 @@ def find_card_log(path: Path) -> Path | None:
 
 def read_card_log(path: Path) -> CardLog:
     """Read the last recording in a `_Raw_LogFile.csv`."""
-    text = re.split(r"(?i)Start record configuration", read_text(path))[-1].replace('"', "")
+    text = re.split(r"(?i)Start record configuration", read_text(path))[-1]
+    # A spreadsheet may have quoted the cells and grouped their digits.
+    text = re.sub(r'"([^"\n]*)"', lambda cell: cell[1].replace(",", ""), text)
     lanes = re.search(r"(?i)lane mode\s*:\s*([24])", text)
     packets = re.search(r"(?i)Last Packet ID\s*-\s*([0-9]{1,12})", text)
-    rows = re.findall(r"(?m)^[,;\t ]*+([0-9]{1,18})[,;\t ]+([0-9]{1,18})[,;\t ]*$", text)
+    lost, unreadable = [], 0
+    for row in re.findall(r"(?m)^[,;\t ]*+(\d.*)", text):
+        try:
+            offset, length = (integer(cell, "a gap") for cell in re.split(r"[,;\t]", row)[:2])
+        except ValueError:
+            unreadable += 1
+            continue
+        if length > 0:
+            lost.append((offset, offset + length))
     return CardLog(
-        int(lanes[1]) if lanes else None,
-        tuple((int(offset), int(offset) + int(length)) for offset, length in rows if int(length)),
-        int(packets[1]) if packets else 0,
+        int(lanes[1]) if lanes else None, tuple(lost), int(packets[1]) if packets else 0, unreadable
     )
 
 
 def _look_split(parts: Sequence[Path]) -> bool:
-    """Tell parts from trials that someone numbered: the card fills each file to one size with whole packets."""
+    """Tell parts from numbered trials: the card fills each file to one size with whole packets."""
     *full, last = [part.stat().st_size for part in parts]
     if not full or len(set(full)) > 1 or last >= full[0] or settings_named(parts[1].parent, parts[1].stem):
         return False
@@ -171,7 +181,7 @@ def _plain_runs(parts: Sequence[Path]) -> Iterator[_Run]:
 
 
 def _headers(data: bytes, stride: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Sequence number, payload length and bytes sent before, of the packets that begin every `stride` bytes."""
+    """Sequence number, payload length and bytes sent before, of packets that lie `stride` bytes apart."""
     found = np.ndarray(max((len(data) - _HEADER.itemsize) // stride + 1, 0), _HEADER, data, strides=stride)
     sequence, length, low, high = (found[name].astype(np.int64) for name in _HEADER.names or ())
     return sequence, length, low + (high << 32)

@@ -39,7 +39,7 @@ _SLACK = 1.002
 
 @dataclass(frozen=True)
 class Settings:
-    """Chirp, frame, file layout and antennas. docs/captures.md explains the fields, which are our YAML's keys.
+    """Chirp, frame, file layout and antennas. The fields are our YAML's keys: see docs/captures.md.
 
     `chirps_per_loop` is what a file knows of a TX order that it does not hold. `fixed` names the fields
     that the user wrote out, which neither the data nor another file overrules.
@@ -114,7 +114,8 @@ class Settings:
         if self.channels > MAX_CHANNELS or self.loops * self.channels * self.samples > MAX_FRAME_SAMPLES:
             raise InputError(
                 f"a frame of {self.loops:,} loops × {self.channels:,} channels × {self.samples:,} samples is "
-                f"over the limit of {MAX_FRAME_SAMPLES:,} samples or {MAX_CHANNELS:,} channels. Check the values."
+                f"over the limit of {MAX_FRAME_SAMPLES:,} samples or {MAX_CHANNELS:,} channels. Check the "
+                "values."
             )
         if len(self.calibration) not in (0, len(self.rx), self.channels):
             raise InputError(
@@ -133,9 +134,9 @@ class Settings:
         busy_s = self.chirps_per_frame * (self.idle_s + (self.ramp_s or sampled_s))
         if busy_s > self.frame_period_s * _SLACK:
             raise InputError(
-                f"impossible frame: its {self.chirps_per_frame} chirps take {busy_s * 1e3:.4g} ms, but the frame "
-                f"period is {self.frame_period_s * 1e3:g} ms. "
-                "The radar rejects these settings; use the ones that the capture was made with."
+                f"impossible frame: its {self.chirps_per_frame} chirps take {busy_s * 1e3:.4g} ms, but the "
+                f"frame period is {self.frame_period_s * 1e3:g} ms. The radar rejects these settings; use "
+                "the ones that the capture was made with."
             )
 
 
@@ -146,9 +147,9 @@ def complete(stated: Mapping[str, Any]) -> Settings:
     ]
     if absent == ["tx_order"] and stated.get("chirps_per_loop"):
         raise InputError(
-            f"a loop has {stated['chirps_per_loop']} chirps, but mmWave Studio's XML stores only one, so the TX "
-            "order is unknown. Give as config= a YAML file with the lines `format_version: 1`, "
-            "`extends: THIS_FILE.xml` and, for example, `tx_order: [1, 3, 2]`."
+            f"a loop has {stated['chirps_per_loop']} chirps, but mmWave Studio's XML stores only one, so the "
+            "TX order is unknown. Give as config= a YAML file with the lines `format_version: 1`, `extends: "
+            "THIS_FILE.xml` and, for example, `tx_order: [1, 3, 2]`."
         )
     if absent:
         raise InputError(

@@ -119,8 +119,8 @@ def _read(path: Path) -> str:
         raise InputError(
             f"{path} is over {MAX_SETTINGS_BYTES >> 20} MiB, too large for settings. Check the path."
         )
-    # Joined files and pasted text carry byte-order marks and invisible spaces; DOS ends a file with Ctrl-Z.
-    return re.sub("[\ufeff\u200b\x1a\0]", "", read_text(path))
+    # Joined or pasted text carries byte-order marks, invisible spaces and code fences; DOS adds Ctrl-Z.
+    return re.sub("(?m)[\ufeff\u200b\x1a\0]|^```.*", "", read_text(path))
 
 
 @contextmanager

@@ -30,6 +30,8 @@ class Tree:
         """Parse JSON, allowing the comments and trailing commas that editing by hand leaves."""
         for pattern in (_STRING_OR_COMMENT, _STRING_OR_LAST_COMMA):
             text = pattern.sub(lambda match: match[1] or "\n" * match[0].count("\n"), text)
+        # Lone backslashes come from Windows paths and from Shift JIS. No value that we read has an escape.
+        text = re.sub(r'\\([\\"])?', lambda escape: escape[0] if escape[1] else "/", text)
         try:
             content = json.loads(text)
         except (ValueError, RecursionError) as error:

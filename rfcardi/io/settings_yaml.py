@@ -33,8 +33,8 @@ def parse_yaml(text: str) -> Stated:
     version = written.pop("format_version", None)
     if version is None or integer(version, "format_version") != FORMAT_VERSION:
         raise InputError(
-            f"format_version is {version or 'missing'}, and this release reads `format_version: {FORMAT_VERSION}`. "
-            "Add that line, or upgrade rfcardi for a newer file."
+            f"format_version is {version or 'missing'}, and this release reads `format_version: "
+            f"{FORMAT_VERSION}`. Add that line, or upgrade rfcardi for a newer file."
         )
     for key in written.keys() - _KEYS.keys():
         near = difflib.get_close_matches(key, _KEYS, n=1)
@@ -66,7 +66,7 @@ def _load(text: str) -> dict[str, Any]:
         content = yaml.BaseLoader("").construct_document(root) if root else None
     except yaml.YAMLError as error:
         raise InputError(f"the YAML is broken: {' '.join(str(error).split())}") from error
-    if not isinstance(content, dict):
+    if root is None or not isinstance(content, dict):
         raise InputError("it holds no `key: value` lines. See docs/captures.md for the format.")
     keys = [key.value.lower() for key, _ in root.value]
     if len(set(keys)) < len(keys):

@@ -56,7 +56,7 @@ def parse_log(text: str) -> Stated:
     names = [command.name.lower() for command in commands]
     since_start = names[::-1][: names[::-1].index("sensorstart")] if "sensorstart" in names else []
     late = {"profileconfig", "chirpconfig", "frameconfig", "channelconfig"}.intersection(since_start)
-    note = "The log's last settings were sent after its last SensorStart; the capture may be older than they are."
+    note = "The log's settings changed after its last SensorStart, so they may be newer than the capture."
     return setup.stated() | ({"notes": (note,)} if late else {})
 
 
@@ -67,8 +67,8 @@ def _run(commands: Iterable[_Command], handlers: _Handlers[_Setup], setup: _Setu
             if len(command.arguments) not in counts:
                 wanted = " to ".join(map(str, sorted({counts[0], counts[-1]})))
                 raise InputError(
-                    f"line {command.line}: {command.name} has {len(command.arguments)} arguments, not {wanted}. "
-                    "Is the line complete, and from an xWR12xx to xWR68xx device?"
+                    f"line {command.line}: {command.name} has {len(command.arguments)} arguments, not "
+                    f"{wanted}. Is the line complete, and from an xWR12xx to xWR68xx device?"
                 )
             handle(setup, command)
     return setup

@@ -133,8 +133,8 @@ class Setup:
         for low, high in _BANDS_GHZ:
             if low <= profile.start_ghz <= high < end_ghz - 1:
                 raise InputError(
-                    f"impossible chirp: its ramp ends at {end_ghz:.4g} GHz, far outside the {low}–{high} GHz band. "
-                    "Check the slope and the ramp time."
+                    f"impossible chirp: its ramp ends at {end_ghz:.4g} GHz, far outside the {low}–{high} GHz "
+                    "band. Check the slope and the ramp time."
                 )
         return profile
 

@@ -100,7 +100,7 @@ def said(capture, words):
 
 @pytest.mark.parametrize(
     ("lanes", "rx", "order", "reorder"),
-    itertools.product((2, 4), (1, 2, 3, 4), ("iq", "qi", "real"), (False, True)),
+    [*itertools.product((2, 4), (1, 2, 3, 4), ("iq", "qi", "real"), (False, True))],
 )
 def test_every_layout(tmp_path, lanes, rx, order, reorder):
     for bits in (12, 14, 16):
@@ -113,7 +113,7 @@ def test_every_layout(tmp_path, lanes, rx, order, reorder):
 
 
 @pytest.mark.parametrize(
-    ("lanes", "order", "reorder"), itertools.product((2, 4), ("iq", "qi"), (False, True))
+    ("lanes", "order", "reorder"), [*itertools.product((2, 4), ("iq", "qi"), (False, True))]
 )
 def test_a_layout_stated_in_yaml_needs_no_echo(tmp_path, lanes, order, reorder):
     cube = echoes(bins=())
@@ -141,11 +141,22 @@ def test_receivers_on_any_of_the_four_lanes(tmp_path):
 @seeded
 @given(position=st.floats(0.5, 20), seed=st.integers(0, 99), lanes=st.sampled_from([2, 4]))
 def test_right_settings_are_never_overruled(tmp_path_factory, position, seed, lanes):
-    """Up to two thirds of the ADC's range, with a lone target that jumps from one single-loop frame to the next."""
+    """A lone target, up to two thirds of the ADC's range away, that jumps between single-loop frames."""
     motion = np.exp(2j * np.pi * np.random.default_rng(seed).random((20, 1, 1, 1, 1)))
     cube = (echoes(20, bins=[position], loops=1, seed=seed) * motion).round()
     entry = place(tmp_path_factory.mktemp("right"), lay_out(cube, lanes), lanes=lanes, loops=1)
     assert_holds(read_capture(entry), cube)
+
+
+@pytest.mark.parametrize("order", ["iq", "real"])
+@pytest.mark.parametrize("lanes", [2, 4])
+@pytest.mark.parametrize("position", [2, 4, 8])
+def test_a_reflector_straight_ahead_that_aliases_neatly_does_not_change_the_layout(
+    tmp_path, order, lanes, position
+):
+    cube = (echoes(bins=()) + 900 * np.exp(2j * np.pi * position * np.arange(SAMPLES) / SAMPLES)).round()
+    capture = read_capture(place(tmp_path, lay_out(cube, lanes, order), lanes=lanes, order=order))
+    assert_holds(capture, cube.real if order == "real" else cube)
 
 
 def test_a_mirrored_spectrum_is_named_and_mended_unless_the_user_insists(tmp_path):
@@ -271,6 +282,11 @@ def test_a_capture_stopped_by_hand_is_read_with_a_note(tmp_path):
 def test_a_config_that_does_not_describe_the_bytes(tmp_path, size, options, reason):
     with pytest.raises(InputError, match=reason):
         read_capture(place(tmp_path, lay_out(echoes())[:size], **options))
+
+
+def test_with_one_loop_a_frame_a_wrong_size_is_only_a_note(tmp_path):
+    capture = read_capture(place(tmp_path, lay_out(echoes()), samples=40, loops=1))
+    assert said(capture, "repeat every 1,024")
 
 
 def test_a_capture_of_zeros_and_one_that_shrinks(tmp_path):

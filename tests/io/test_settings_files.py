@@ -174,8 +174,8 @@ def test_cfg_from_a_terminal_with_prompts_tabs_and_an_earlier_attempt(tmp_path):
 
 
 def test_json_edited_by_hand(tmp_path):
-    text = JSON.replace('"laneEn": "0x3"', '"laneEn": "0x3", // two lanes\n"see": "a//b,]", /* } */')
-    assert_table_3_1(read(tmp_path, "a.json", text))
+    text = JSON.replace('"laneEn": "0x3"', '"laneEn": "0x3", // two lanes\n"see": "C:\\users//b,]", /* } */')
+    assert_table_3_1(read(tmp_path, "a.json", f"```json\n{text}\n```"))
 
 
 @pytest.mark.parametrize("chip", ["select_chip_version,IWR6843", "unrelated,1"])
@@ -339,7 +339,7 @@ def test_card_log_gives_its_last_recording(tmp_path_factory, lost, separator, ne
     text = record.format(2, ",5,6,\n") + record.format(4, rows) + "\nLast Packet ID - 77\n"
     path = tmp_path_factory.getbasetemp() / "card.csv"
     path.write_text(text.replace(",", separator), newline=newline)
-    assert read_card_log(path) == (4, tuple((offset, offset + length) for offset, length in lost), 77)
+    assert read_card_log(path) == (4, tuple((offset, offset + length) for offset, length in lost), 77, 0)
 
 
 @pytest.mark.parametrize(
@@ -392,6 +392,12 @@ def test_real_settings(
 def test_real_settings_that_are_refused(real_data, name, reason):
     with pytest.raises(InputError, match=reason):
         read_settings(real_data / "ti-configs" / name)
+
+
+def test_card_log_saved_by_a_spreadsheet(tmp_path):
+    (tmp_path / "card.csv").write_text(',1.456E+03,2912.0,note\n,"14,560","1,456"\n,29120,#REF!\n')
+    log = read_card_log(tmp_path / "card.csv")
+    assert (log.lost, log.unreadable_rows) == (((1456, 4368), (14560, 16016)), 1)
 
 
 def test_real_xml_completed_and_real_card_log(real_data, tmp_path):
