@@ -1,6 +1,6 @@
 """Classical heart and breathing rate estimators."""
 
-from rfcardi.rates.estimate import Rates, estimate_rates, load_estimator
+from rfcardi.rates.estimate import Rates, estimate_rates, estimator_names, load_estimator
 from rfcardi.rates.interface import Estimate, Estimator, Windows
 from rfcardi.rates.lines import Lines
 from rfcardi.rates.tracking import Tracker
@@ -13,5 +13,6 @@ __all__ = [
     "Tracker",
     "Windows",
     "estimate_rates",
+    "estimator_names",
     "load_estimator",
 ]

@@ -1,6 +1,6 @@
 """The default estimator: a comb of harmonics over several views of the heart, tracked through time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,10 +27,16 @@ _LOWEST_HZ = 0.63
 _TOOTH_HZ, _TOOTH_SHARE = 0.04, 0.02
 # Power halfway between the teeth counts against a rate: it is what tells a rate from its double.
 _BETWEEN_TEETH = 0.4
+_PURE_TONE, _MOST_TONE_EVIDENCE = 10.0, 6.0
+_TONE_WHITENING_HZ, _TONE_CEILING = 1.0, 50.0
 _TYPICAL_BPM = 75.0
+_NEARBY_RATES = 51
+_LASTING_FRAMES = 33
+# Below this rate too few harmonics are left for the comb to tell a heart from noise.
+_COMB_RATE_HZ = 10.0
 _SWAY_LIMIT = 0.1
 # The mean evidence along a track at which it is as likely a heart as noise, and how fast that changes.
-_DOUBTFUL_EVIDENCE, _EVIDENCE_SCALE = 1.0, 0.2
+_DOUBTFUL_EVIDENCE, _EVIDENCE_SCALE = 1.2, 0.2
 _BREATH_RATE_HZ, _BREATH_FRAME_S, _BREATH_DRIFT = 4.0, 20.0, 0.04
 
 
@@ -65,14 +71,17 @@ class HarmonicComb(Settings):
 
     def _heart(self, recording: Recording) -> tuple[Float[np.ndarray, "frame"], Float[np.ndarray, "frame"]]:
         grid = _log_grid(self.heart_band_bpm)
-        views = heart_views(recording)
-        comb = self._comb(np.exp(grid) / 60, top_hz=0.45 * recording.rate_hz)
-        evidence = np.array([_evidence(view, comb) for view in views], dtype=np.float32)
+        pulses, views = heart_views(recording)
+        rates_hz, hz = np.exp(grid) / 60, _bins_hz(VIEW_RATE_HZ, _FRAME_S)
+        hz = hz[hz < 0.45 * recording.rate_hz]
+        comb = _comb(hz, rates_hz, self.harmonics)
+        evidence = np.array([_evidence(view, comb, _whiten) for view in views], dtype=np.float32)
+        tone = _tone(pulses, _comb(hz, rates_hz, 1))
         overlap = np.nan_to_num(np.atleast_2d(np.corrcoef(views))) ** 2
 
         def pool(weights: Float[np.ndarray, "view"]) -> Float[np.ndarray, "frame rate"]:
             # Ten copies of one signal are no more evidence than one.
-            return np.einsum("v,vfr->fr", weights / np.sqrt(weights @ overlap @ weights), evidence)
+            return tone + np.einsum("v,vfr->fr", weights / np.sqrt(weights @ overlap @ weights), evidence)
 
         pooled = pool(np.ones(len(views)))
         stiff = _follow(pooled - (grid - np.log(_TYPICAL_BPM)) ** 2, self.drift)
@@ -81,28 +90,12 @@ class HarmonicComb(Settings):
         leash = 0.5 * (offsets / _SWAY_LIMIT) ** 2
         supple = _follow(1.5 * (pool(np.maximum(support, 0.01)) - leash), self.sway)
 
-        strength = ndimage.uniform_filter1d((pooled * stiff).sum(axis=1), round(2 * _FRAME_S / _HOP_S))
+        proof = pooled if recording.rate_hz >= _COMB_RATE_HZ else tone
+        contrast = proof - ndimage.uniform_filter1d(proof, _NEARBY_RATES)
+        strength = ndimage.uniform_filter1d((contrast * stiff).sum(axis=1), _LASTING_FRAMES)
         present = special.expit((strength - _DOUBTFUL_EVIDENCE) / _EVIDENCE_SCALE)
         unrivalled = (stiff * (np.abs(offsets) < _SWAY_LIMIT)).sum(axis=1)
         return np.exp(_median(supple, grid)), present * unrivalled
-
-    def _comb(self, rates_hz: Float[np.ndarray, "rate"], top_hz: float) -> Float[np.ndarray, "bin rate"]:
-        """Weights on a whitened spectrum, scaled so that noise scores alike at every rate."""
-        hz = _bins_hz(VIEW_RATE_HZ, _FRAME_S)[:, None]
-
-        def tooth(harmonic: float) -> Float[np.ndarray, "bin rate"]:
-            width_hz = np.hypot(_TOOTH_HZ, _TOOTH_SHARE * harmonic * rates_hz)
-            return np.exp(-0.5 * ((hz - harmonic * rates_hz) / width_hz) ** 2) / width_hz
-
-        comb = np.sum(
-            [
-                tooth(k) - _BETWEEN_TEETH * (tooth(k - 0.5) + tooth(k + 0.5)) / 2
-                for k in range(1, self.harmonics + 1)
-            ],
-            axis=0,
-        )
-        # A Hann window makes two bins of the unpadded spectrum move as one.
-        return comb / np.sqrt(2 * _PADDING * (comb**2).sum(axis=0)) * ((hz > _LOWEST_HZ) & (hz < top_hz))
 
     def _breath(self, recording: Recording) -> Float[np.ndarray, "frame"]:
         grid = _log_grid(self.breath_band_bpm)
@@ -121,14 +114,60 @@ class HarmonicComb(Settings):
         return np.exp(_median(_follow(4 * np.mean(shares, axis=0), _BREATH_DRIFT), grid))
 
 
-def _evidence(view: Float[np.ndarray, "time"], comb: Float[np.ndarray, "bin rate"]) -> np.ndarray:
+def _comb(
+    bins_hz: Float[np.ndarray, "bin"], rates_hz: Float[np.ndarray, "rate"], harmonics: int
+) -> Float[np.ndarray, "bin rate"]:
+    """Weights on a whitened spectrum, scaled so that noise scores alike at every rate."""
+    hz = bins_hz[:, None]
+
+    def tooth(harmonic: float) -> Float[np.ndarray, "bin rate"]:
+        width_hz = np.hypot(_TOOTH_HZ, _TOOTH_SHARE * harmonic * rates_hz)
+        return np.exp(-0.5 * ((hz - harmonic * rates_hz) / width_hz) ** 2) / width_hz
+
+    comb = np.sum(
+        [tooth(k) - _BETWEEN_TEETH * (tooth(k - 0.5) + tooth(k + 0.5)) / 2 for k in range(1, harmonics + 1)],
+        axis=0,
+    )
+    # A Hann window makes two bins of the unpadded spectrum move as one.
+    return comb / np.sqrt(2 * _PADDING * (comb**2).sum(axis=0) + 1) * (hz > _LOWEST_HZ)
+
+
+def _evidence(
+    view: Float[np.ndarray, "time"],
+    comb: Float[np.ndarray, "bin rate"],
+    whiten: Callable[[np.ndarray], np.ndarray],
+) -> Float[np.ndarray, "frame rate"]:
     """How far each rate's harmonics stand above their surroundings, in about standard deviations of noise."""
-    span = round(_WHITENING_HZ * _FRAME_S * _PADDING) | 1
-    scores = []
-    for power in _spectra(view, VIEW_RATE_HZ, _FRAME_S):
-        floor = ndimage.uniform_filter1d(ndimage.uniform_filter1d(power, span), span)
-        scores.append((power / (floor + 1e-9) - 1) @ comb)
-    return np.vstack(scores)
+    blocks = _spectra(view, VIEW_RATE_HZ, _FRAME_S)
+    return np.vstack([(whiten(power[:, : len(comb)] + 1e-9) - 1) @ comb for power in blocks])
+
+
+def _tone(
+    pulses: Float[np.ndarray, "channel time"], tooth: Float[np.ndarray, "bin rate"]
+) -> Float[np.ndarray, "frame rate"]:
+    """Evidence for a heart that shows as one sinusoid, and so has no harmonics to comb.
+
+    It counts only while the line stays purer than the harmonics of breathing get, which share its band.
+    """
+    purity = np.mean([_evidence(pulse, tooth, _whiten_around_a_tone) for pulse in pulses], axis=0)
+    best = np.maximum(purity.max(axis=1), _PURE_TONE)
+    lasting = ndimage.median_filter(best, _LASTING_FRAMES)
+    return purity * (np.minimum(lasting - _PURE_TONE, _MOST_TONE_EVIDENCE) / best)[:, None]
+
+
+def _whiten(power: Float[np.ndarray, "frame bin"]) -> Float[np.ndarray, "frame bin"]:
+    return power / _surroundings(power, _WHITENING_HZ)
+
+
+def _whiten_around_a_tone(power: Float[np.ndarray, "frame bin"]) -> Float[np.ndarray, "frame bin"]:
+    """By the geometric mean, which a lone line hardly lifts. Euler's constant makes noise come out near 1."""
+    ratio = power / np.exp(_surroundings(np.log(power), _TONE_WHITENING_HZ) + np.euler_gamma)
+    return ratio / (1 + ratio / _TONE_CEILING)
+
+
+def _surroundings(x: Float[np.ndarray, "frame bin"], reach_hz: float) -> Float[np.ndarray, "frame bin"]:
+    bins = round(reach_hz * _FRAME_S * _PADDING) | 1
+    return ndimage.uniform_filter1d(ndimage.uniform_filter1d(x, bins), bins)
 
 
 def _spectra(x: Float[np.ndarray, "time"], rate_hz: float, frame_s: float) -> Iterator[np.ndarray]:

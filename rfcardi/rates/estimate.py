@@ -16,6 +16,7 @@ from rfcardi.recording import Recording
 from rfcardi.signal.filters import bridge
 from rfcardi.specs import build
 
+_CONFIGS = resources.files("rfcardi.conf") / "estimator"
 _SHORTEST_WINDOW_S = 3.0
 _SHORTEST_STEP_S = 0.01
 
@@ -36,11 +37,17 @@ class Rates:
         return self.windows.centres_s
 
 
+def estimator_names() -> list[str]:
+    """The names that `load_estimator` knows."""
+    return sorted(
+        file.name.removesuffix(".yaml") for file in _CONFIGS.iterdir() if file.name.endswith(".yaml")
+    )
+
+
 def load_estimator(name: str, **settings: Any) -> Estimator:
     """The estimator that `estimator=NAME` selects, with any of its settings replaced."""
-    folder = resources.files("rfcardi.conf") / "estimator"
-    require_choice("estimator", name, sorted(file.name.removesuffix(".yaml") for file in folder.iterdir()))
-    return build(yaml.safe_load((folder / f"{name}.yaml").read_text(encoding="utf-8")) | settings)
+    require_choice("estimator", name, estimator_names())
+    return build(yaml.safe_load((_CONFIGS / f"{name}.yaml").read_text(encoding="utf-8")) | settings)
 
 
 def estimate_rates(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Inexact
+from jaxtyping import Complex
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, linalg, signal
 
@@ -28,7 +28,7 @@ class Music(Settings):
     def __call__(self, recording: Recording, windows: Windows) -> Estimate:
         return self.tracker(map(self._lines, windows.cut(baseband(recording, self.rate_hz), self.rate_hz)))
 
-    def _lines(self, segment: Inexact[np.ndarray, "time"]) -> Lines:
+    def _lines(self, segment: Complex[np.ndarray, "time"]) -> Lines:
         size = min(len(segment) // 2, _LONGEST_SNAPSHOT)
         snapshots = sliding_window_view(segment, size)
         # In this basis the forward-backward covariance is real, and its eigenvectors four times cheaper.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Complex, Float, Inexact
+from jaxtyping import Complex, Float
 from scipy import fft
 
 from rfcardi.rates.interface import Estimate, Settings, Windows
@@ -32,7 +32,7 @@ class Relax(Settings):
 
 
 def relax(
-    y: Inexact[np.ndarray, "time"], order: int
+    y: Complex[np.ndarray, "time"], order: int
 ) -> tuple[Float[np.ndarray, "line"], Complex[np.ndarray, "line"], Complex[np.ndarray, "time"]]:
     """Cycles a sample, amplitudes and the residual. Each new line is followed by refitting all in turn."""
     turns = 2j * np.pi * np.arange(len(y))

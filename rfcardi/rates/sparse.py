@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Complex, Float, Inexact
+from jaxtyping import Complex, Float
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
@@ -52,11 +52,11 @@ class SparseSpectrum(Settings, ABC):
         sigmas: deque[float] = deque(maxlen=_SCALE_MEMORY)
         for segment in windows.cut(baseband(recording, _SSA_RATE_HZ), _SSA_RATE_HZ):
             heart = self._ssa(bandpass(segment, _SSA_RATE_HZ, *_BAND_HZ))
-            y = np.diff(resample(heart, _SSA_RATE_HZ, RATE_HZ)).astype(complex)
+            y = np.diff(resample(heart, _SSA_RATE_HZ, RATE_HZ))
             sigmas.append(np.abs(y).std())
             yield y * _TYPICAL_SIGMA / (np.median(sigmas) or sigmas[-1] or 1)
 
-    def _ssa(self, x: Inexact[np.ndarray, "time"]) -> Inexact[np.ndarray, "time"]:
+    def _ssa(self, x: Complex[np.ndarray, "time"]) -> Complex[np.ndarray, "time"]:
         """Singular spectrum analysis, keeping the components that peak in the heart's band."""
         lag = min(round(_SSA_LAG_S * _SSA_RATE_HZ), len(x) // 2)
         trajectory = sliding_window_view(x, lag).T

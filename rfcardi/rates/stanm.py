@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Inexact
+from jaxtyping import Complex
 
 from rfcardi.rates.atomic_norm import Solution, denoise
 from rfcardi.rates.interface import Estimate, Settings, Windows
@@ -30,7 +30,7 @@ class Anm(Settings):
             self._lines(y, noise_level(y) * np.sqrt(len(y) * np.log(len(y)))) for y in segments
         )
 
-    def _lines(self, y: Inexact[np.ndarray, "time"], mu: float) -> Lines:
+    def _lines(self, y: Complex[np.ndarray, "time"], mu: float) -> Lines:
         return self._per_minute(denoise(y, mu))
 
     def _per_minute(self, solution: Solution) -> Lines:
@@ -43,7 +43,7 @@ class Stanm(Anm):
 
     harmonics: int
 
-    def _lines(self, y: Inexact[np.ndarray, "time"], mu: float) -> Lines:
+    def _lines(self, y: Complex[np.ndarray, "time"], mu: float) -> Lines:
         first = denoise(y, mu)
         plain = self._per_minute(first)
         breath = plain.within(self.tracker.breath_band_bpm)
@@ -59,7 +59,7 @@ class Stanm(Anm):
         return breath + heart if len(heart) else plain
 
 
-def noise_level(y: Inexact[np.ndarray, "time"]) -> float:
+def noise_level(y: Complex[np.ndarray, "time"]) -> float:
     """The standard deviation of what a fit of one line to every five samples leaves."""
     lines = min(len(y) // 5, _MOST_NOISE_LINES)
     residual = relax(y, lines)[2]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from jaxtyping import Complex, Float, Inexact
+from jaxtyping import Complex, Float
 from scipy import signal
 
 from rfcardi.recording import Recording
@@ -26,10 +26,10 @@ def phase(recording: Recording, rate_hz: float, channel: int = 0) -> Float[np.nd
     return resample(trace - trace.mean(), recording.rate_hz, rate_hz)
 
 
-def baseband(recording: Recording, rate_hz: float) -> Inexact[np.ndarray, "time"]:
-    """The first channel without demodulation, less its mean."""
-    trace = recording.samples[0]
-    return resample(trace - trace.mean(), recording.rate_hz, rate_hz)
+def baseband(recording: Recording, rate_hz: float) -> Complex[np.ndarray, "time"]:
+    """The first channel's I/Q without demodulation, or a real channel's analytic signal, less its mean."""
+    trace = resample(recording.samples[0] - recording.samples[0].mean(), recording.rate_hz, rate_hz)
+    return trace if recording.signal == "iq" else signal.hilbert(trace)
 
 
 def band_limited(

@@ -14,21 +14,37 @@ _WORKING_RATE_HZ = 200.0
 _ACCELERATION_BAND_HZ = (1.5, 14.0)
 _BURST_BANDS_HZ = ((4.0, 8.0), (8.0, 16.0), (16.0, 32.0), (32.0, 70.0))
 _ENVELOPE_BAND_HZ = (0.9, 12.0)
+_PULSE_BAND_HZ = (0.6, 3.0)
+_DITHER = 1e-5
 _TINY = 1e-30
 
 
-def heart_views(recording: Recording) -> Float[np.ndarray, "view time"]:
-    """Each channel's acceleration, then the envelope of each octave of bursts that the rate carries."""
+def heart_views(
+    recording: Recording,
+) -> tuple[Float[np.ndarray, "channel time"], Float[np.ndarray, "view time"]]:
+    """Each channel's slow pulse, and the views that are rich in harmonics.
+
+    Those are each channel's acceleration and the envelope of each octave of bursts that the rate carries.
+    """
     rate_hz = min(recording.rate_hz, _WORKING_RATE_HZ)
     bands_hz = [band for band in _BURST_BANDS_HZ if 3 * band[0] <= rate_hz]
-    views = []
+    pulses, views = [], []
+    dither = np.random.default_rng(0)
     powers: list[np.ndarray | float] = [0.0] * len(bands_hz)
     for channel in recording.samples:
         trace = resample((channel - channel.mean()) / channel.std(), recording.rate_hz, rate_hz)
+        # Whitening would make a rhythm of the rounding errors in a signal without noise.
+        trace = trace + _DITHER * dither.normal(size=len(trace))
         if recording.signal == "iq":
             trace = centred_iq(trace)
+            # The phase is the better trace unless the echo fades, where it leaps.
+            if np.quantile(np.abs(trace), 0.01) > 0.5 * np.median(np.abs(trace)):
+                trace = np.unwrap(np.angle(trace))
         shaking = trace if recording.signal == "acceleration" else np.pad(np.diff(trace, 2), 1)
-        acceleration = _phase_acceleration(trace, rate_hz) if recording.signal == "iq" else shaking
+        acceleration = _phase_acceleration(trace, rate_hz) if np.iscomplexobj(trace) else shaking
+        pulses.append(
+            resample(bandpass(acceleration, rate_hz, *_PULSE_BAND_HZ, order=2), rate_hz, VIEW_RATE_HZ)
+        )
         acceleration = bandpass(acceleration, rate_hz, *_ACCELERATION_BAND_HZ, order=2)
         views.append(resample(acceleration, rate_hz, VIEW_RATE_HZ))
         powers = [
@@ -39,7 +55,9 @@ def heart_views(recording: Recording) -> Float[np.ndarray, "view time"]:
         # The logarithm makes a change of the echo's strength additive, so that the filter removes it.
         level = np.log(height + 0.5 * _smooth(height, VIEW_RATE_HZ, 1.0) + _TINY)
         views.append(bandpass(level, VIEW_RATE_HZ, *_ENVELOPE_BAND_HZ, order=2))
-    return np.array([_soft_clip(view) for view in views])
+    return np.array([_soft_clip(pulse, 2.0) for pulse in pulses]), np.array(
+        [_soft_clip(view, 0.6) for view in views]
+    )
 
 
 def _phase_acceleration(iq: Complex[np.ndarray, "time"], rate_hz: float) -> Float[np.ndarray, "time"]:
@@ -57,9 +75,9 @@ def _burst_power(
     return power / (np.median(power) + _TINY)
 
 
-def _soft_clip(view: Float[np.ndarray, "time"]) -> Float[np.ndarray, "time"]:
-    """Level the view over about a beat, so that a movement counts no more than a quiet second."""
-    return np.tanh(view / (2 * _smooth(np.abs(view), VIEW_RATE_HZ, 0.6) + _TINY))
+def _soft_clip(view: Float[np.ndarray, "time"], span_s: float) -> Float[np.ndarray, "time"]:
+    """Level the view over `span_s`, so that a movement counts no more than a quiet second."""
+    return np.tanh(view / (2 * _smooth(np.abs(view), VIEW_RATE_HZ, span_s) + _TINY))
 
 
 def _smooth(x: Float[np.ndarray, "time"], rate_hz: float, span_s: float) -> Float[np.ndarray, "time"]:
