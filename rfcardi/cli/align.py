@@ -10,7 +10,7 @@ reference and serves pre-training only.
   max_drift=0.01       clock_scale is sought within 1 ± this
   delay_s=0.05         assumed time from the R peak to the chest's first vibration
   pool_drift=true      the recordings share their two clocks
-  min_confidence=0.3   refuse below this
+  min_confidence=0.35  refuse below this
 """
 
 from dataclasses import replace

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 DELIMITERS = ("\t", ";", "|", ",")
 _MISSING = re.compile(r"|-+|n/?a|null|none|nat|#(n/a|div/0!|value!|num!|ref!|null!|name\?)", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(
-    r"(?:[\w./-]+[ T]+)?(?:(\d+):(\d\d):(\d\d(?:\.\d+)?)|(\d+):(\d\d\.\d+))\s*(?:([AP])M)?(?: [\d./-]+)?",
+    r"(?:[^:]*[ T])?(?:(\d+):(\d\d):(\d\d(?:\.\d+)?)|(\d+):(\d\d\.\d+))\s*(?:([AP])M)?(?: [\d./-]+)?",
     re.IGNORECASE,
 )
 # A bracketed unit stays with its name: `Time (s)`.

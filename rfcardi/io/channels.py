@@ -92,7 +92,8 @@ class Contents:
         elif rate_hz := stated_hz or own_hz:
             series = Series(values, rate_hz)
         else:
-            raise InputError(f"{where} has no time column, and its rate is never guessed. Give {rate_key}.")
+            message = f"{where} has no time column, and its rate is never guessed. Give {rate_key}."
+            raise InputError(" ".join([message, *variables[0].notes]))
         series.notes += dict.fromkeys(note for v in variables for note in v.notes)
         return series
 
@@ -102,12 +103,12 @@ class Contents:
         fitting = [v for v in self.clocks if math.prod(v.shape) == rows and v not in taken]
         # Elapsed time is usually the device's own, and finer than a date beside it.
         for clock in sorted(fitting, key=lambda v: (not _is_time(v), v.is_clock)):
-            stamps = np.real(clock.load()).ravel().astype(float)
+            stamps = np.real(clock.load()).reshape(-1).astype(float, copy=False)
             if _is_time(clock):
                 return stamps, 1.0 if clock.is_clock else time_unit_s(clock.name)
             steps = np.diff(stamps)
             if (steps > 0).all() and (np.median(steps) < 1 or steps.min() != steps.max()):
-                return stamps, None
+                return stamps - stamps[0] * (steps.min() >= 1), None  # A row number tells no start time.
         return None
 
 
@@ -166,10 +167,8 @@ def _is_time(variable: Variable) -> bool:
 def _is_counter(variable: Variable) -> bool:
     if not variable.column or variable.rate_hz or not set(words_of(variable.name)) <= _COUNTER_WORDS:
         return False
-    return (
-        (bool(variable.name)
-        and np.median(np.diff(variable.load().real)) == 1)
-        or _rises_evenly(variable.load())
+    return (bool(variable.name) and np.median(np.diff(variable.load().real)) == 1) or _rises_evenly(
+        variable.load()
     )
 
 

@@ -50,7 +50,7 @@ def read_manifest(path: Path | str, **described: Any) -> list[Entry]:
         version = cells.pop("format_version", "1")
         if number(version) != FORMAT_VERSION:
             raise InputError(
-                f"{where}: format_version={version}, but this rfcardi reads version {FORMAT_VERSION}. Upgrade it."
+                f"{where}: format_version={version}, but only {FORMAT_VERSION} is known. Upgrade rfcardi."
             )
         folder = path.absolute().parent
         cells |= {key: _spelling_on_disk(cell, folder) for key, cell in cells.items() if _is_path(key, cell)}
@@ -74,7 +74,7 @@ def write_manifest(path: Path | str, entries: Iterable[Entry]) -> None:
     columns: dict[str, list[Any]] = {}
     for field in fields(Entry):
         cells = [None if (cell := getattr(row, field.name)) == field.default else cell for row in rows]
-        cells = [_relative(cell, folder) if _is_path(field.name, cell) else cell for cell in cells]
+        cells = [_relative(str(cell), folder) if _is_path(field.name, cell) else cell for cell in cells]
         if not rows or any(cell is not None for cell in cells):
             columns[field.name] = cells
     write_csv(Path(path), columns | {"format_version": [FORMAT_VERSION] * len(rows)})

@@ -1,9 +1,14 @@
 """MATLAB files, v4 to v7.3. A struct's fields are named `struct.field`."""
 
+import math
+import os
+import struct
+import zlib
 from collections.abc import Iterator
 from functools import partial
+from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -13,6 +18,9 @@ _KIND = "a MATLAB file"
 _NUMERIC = {"double", "single"} | {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
 _HDF5_MARK = b"\x89HDF"
 _DEEPEST_STRUCT = 4
+# Codes of the v5 format. Containers are cells, structs, objects, functions and opaque values.
+_PLAIN_TYPES, _MATRIX, _COMPRESSED = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18), 14, 15
+_CONTAINER_CLASSES, _SPARSE_CLASS, _OPAQUE_CLASS, _COMPLEX_FLAG = (1, 2, 3, 16, 17), 5, 17, 0x800
 
 
 def open_mat(path: Path) -> list[Variable]:
@@ -31,22 +39,77 @@ def open_mat(path: Path) -> list[Variable]:
 def _classic_variables(path: Path) -> Iterator[Variable]:
     from scipy.io import whosmat
 
-    for name, shape, kind in whosmat(str(path), appendmat=False):
+    for index, (name, shape, kind) in enumerate(whosmat(str(path), appendmat=False)):
         require_size(f"{path}:{name}", shape)
         if kind in _NUMERIC:
-            yield Variable(name, shape, partial(_load_classic, path, name))
+            yield Variable(name, shape, partial(_load_classic, path, name, index))
         elif kind == "struct":
-            yield from _fields(name, _load_classic(path, name))
+            yield from _fields(name, _load_classic(path, name, index))
 
 
-def _load_classic(path: Path, name: str) -> np.ndarray:
+def _load_classic(path: Path, name: str, index: int) -> np.ndarray:
     from scipy.io import loadmat
 
-    with damage_reported(path, _KIND):
-        value = loadmat(str(path), appendmat=False, variable_names=[name])[name]
+    with damage_reported(path, _KIND), path.open("rb") as file:
+        is_v4 = 0 in file.read(4)
+        file.seek(0)
+        value = loadmat(file if is_v4 else _checked_variable(file, index), variable_names=[name])[name]
         if not isinstance(value, np.ndarray):
             raise ValueError(f"{name} is unreadable")
         return value
+
+
+def _checked_variable(file: BinaryIO, index: int) -> BytesIO:
+    """A v5 file of just this variable. SciPy trusts tags and sizes, and a wrong one ends the process."""
+    header = file.read(128)
+    tag = struct.Struct("<2I" if header[126:] == b"IM" else ">2I")
+    for _ in range(index):
+        file.seek(tag.unpack(file.read(8))[1], os.SEEK_CUR)
+    kind, size = tag.unpack(element := file.read(8))
+    if size > os.fstat(file.fileno()).st_size:
+        raise ValueError("a variable claims more bytes than the file has")
+    if kind == _COMPRESSED:
+        stream = zlib.decompressobj()
+        element = stream.decompress(file.read(size), 8)
+        data = header + element + stream.decompress(stream.unconsumed_tail, tag.unpack(element)[1] + 1)
+        if not stream.eof:
+            raise ValueError("a compressed variable is not of the size that it claims")
+    else:
+        data = header + element + file.read(size)
+    _check_matrix(memoryview(data)[136:], tag)
+    return BytesIO(data)
+
+
+def _check_matrix(body: memoryview, tag: struct.Struct) -> None:
+    parts, start = [], 0
+    while start + 8 <= len(body):
+        kind, size = tag.unpack_from(body, start)
+        # Up to four bytes of data may be packed into the tag itself.
+        if kind >> 16:
+            kind, size, start, room = kind & 0xFFFF, kind >> 16, start + 4, 4
+        else:
+            start, room = start + 8, size + -size % 8
+        if kind not in (*_PLAIN_TYPES, _MATRIX) or size > min(room, len(body) - start):
+            raise ValueError("a data element's tag is damaged")
+        parts.append((kind, body[start : start + size]))
+        start += room
+    if not parts:
+        return
+    flags = tag.unpack(parts[0][1])[0]
+    nested = [data for kind, data in parts if kind == _MATRIX]
+    if flags & 0xFF in _CONTAINER_CLASSES:
+        shape = (
+            [] if flags & 0xFF == _OPAQUE_CLASS else np.frombuffer(parts[1][1], tag.format[0] + "u4").tolist()
+        )
+        is_whole = math.prod(shape) <= max(len(nested), 1)
+    else:
+        is_whole = not nested and len(parts) == 4 + bool(flags & _COMPLEX_FLAG) + 2 * (
+            flags & 0xFF == _SPARSE_CLASS
+        )
+    if not is_whole:
+        raise ValueError("an array's header does not match its data")
+    for data in nested:
+        _check_matrix(data, tag)
 
 
 def _fields(name: str, value: Any) -> Iterator[Variable]:
@@ -67,16 +130,20 @@ def _hdf5_variables(path: Path, group: Any, depth: int) -> Iterator[Variable]:
         if key.startswith("#") or not isinstance(group.get(key, getlink=True), h5py.HardLink):
             continue
         item = group[key]
-        kind = np.asarray(item.attrs.get("MATLAB_class", "double")).astype(str).item()
-        if isinstance(item, h5py.Group):
-            if depth and "MATLAB_sparse" not in item.attrs:
-                yield from _hdf5_variables(path, item, depth - 1)
-        elif kind in _NUMERIC and not (item.external or item.is_virtual or "MATLAB_empty" in item.attrs):
-            if item.dtype.kind in "iufc" or item.dtype.names == ("real", "imag"):
-                name = item.name[1:].replace("/", ".")
-                for shape in (item.shape, item.chunks or ()):
-                    require_size(f"{path}:{name}", shape)
-                yield Variable(name, item.shape[::-1], partial(_load_hdf5, path, item.name))
+        if isinstance(item, h5py.Group) and depth and "MATLAB_sparse" not in item.attrs:
+            yield from _hdf5_variables(path, item, depth - 1)
+        elif isinstance(item, h5py.Dataset) and _holds_numbers(item):
+            name = item.name[1:].replace("/", ".")
+            for shape in (item.shape, item.chunks or ()):
+                require_size(f"{path}:{name}", shape)
+            yield Variable(name, item.shape[::-1], partial(_load_hdf5, path, item.name))
+
+
+def _holds_numbers(dataset: Any) -> bool:
+    if dataset.external or dataset.is_virtual or "MATLAB_empty" in dataset.attrs:
+        return False
+    kind = np.asarray(dataset.attrs.get("MATLAB_class", "double")).astype(str).item()
+    return kind in _NUMERIC and (dataset.dtype.kind in "iufc" or dataset.dtype.names == ("real", "imag"))
 
 
 def _load_hdf5(path: Path, key: str) -> np.ndarray:

@@ -24,7 +24,8 @@ def read_recording(entry: Entry) -> Recording:
     """The entry's slow-time signal with its reference. What was repaired or assumed is in its `notes`."""
     opened = cache(open_contents)
     path, picked = split_source(entry.radar)
-    series, kind = radar_series(opened(path), picked, entry.signal, entry.rate_hz)
+    contents = opened(path) if picked else _without_reference(opened(path), entry)
+    series, kind = radar_series(contents, picked, entry.signal, entry.rate_hz)
     if kind == "phase":
         repairs.unwrap_phase(path.name, series)
     missing = repairs.fill_missing(str(path), series)
@@ -53,6 +54,15 @@ def entry_files(entry: Entry) -> list[Path]:
 
     files = captures.capture_files(entry) if captures.is_capture(entry) else _files(entry.radar)
     return list(dict.fromkeys([*files, *_files(entry.ecg), *_files(entry.beats)]))
+
+
+def _without_reference(contents: Contents, entry: Entry) -> Contents:
+    """A reference in the radar's own file must never be taken for one of its channels."""
+    sources = [split_source(source) for source in (entry.ecg, entry.beats) if source]
+    taken = [v for path, picked in sources if picked and path == contents.path for v in contents.pick(picked)]
+    if len(contents.signals) == 1 and any(v not in contents.signals + contents.clocks for v in taken):
+        raise contents.ambiguous("columns are the radar's, beside the reference", contents.signals, "1,2")
+    return replace(contents, signals=[v for v in contents.signals if v not in taken])
 
 
 def _files(source: str | None) -> list[Path]:

@@ -32,11 +32,12 @@ def fill_missing(where: str, series: Series) -> Bool[np.ndarray, "time"] | None:
 
 def unwrap_phase(where: str, series: Series) -> None:
     """Undo the wrapping of a phase that was saved within one turn."""
-    values = series.values
-    if np.ptp(values, axis=1).max() > 2.001 * np.pi or not (np.abs(np.diff(values)) > 1.75 * np.pi).any():
-        return
-    series.values = np.unwrap(values)
-    series.notes.append(f"{where}: its phase was wrapped and has been unwrapped.")
+    for channel in series.values:
+        known = np.isfinite(channel)
+        phase = channel[known]
+        if len(phase) and np.ptp(phase) <= 2.001 * np.pi and (np.abs(np.diff(phase)) > 1.75 * np.pi).any():
+            channel[known] = np.unwrap(phase)
+            series.notes.append(f"{where}: its phase was wrapped and has been unwrapped.")
 
 
 def report_range(where: str, series: Series) -> None:

@@ -55,7 +55,7 @@ def radar_series(
         len(values) > values.shape[1] or sum(size > 1 for size in variables[0].shape) > 2
     ):
         raise InputError(
-            f"{path} is not laid out as time by channel: it has shape {variables[0].shape} × {len(variables)}. "
+            f"{path} is not time by channel: it has shape {variables[0].shape} × {len(variables)}. "
             "Save a row a sample; for a raw capture, give its config."
         )
     if kind == "iq" and not np.iscomplexobj(values):

@@ -37,7 +37,7 @@ def open_table(path: Path) -> list[Variable]:
             done += len(lines)
             require_size(path, (done, len(layout.kinds)))
     values = np.concatenate(parts).T
-    del parts
+    parts.clear()
     filled = ~np.isnan(values)
     values = values[:, : values.shape[1] - int(np.argmax(filled.any(axis=0)[::-1]))]
     names = layout.names or ("",) * len(values)
@@ -88,7 +88,9 @@ def _parse_at_once(lines: list[str], layout: Layout) -> Inexact[np.ndarray, "row
     if layout.delimiter != ",":
         lines = "\n".join(lines).replace(",", ".").split("\n")
     readers = {CLOCK: clock_s, TEXT: lambda _: math.nan, EMPTY: lambda cell: float(cell or "nan")}
-    converters = {n: _strict(readers[kind]) for n, kind in enumerate(layout.kinds) if kind != NUMBER}
+    converters: dict[int | str, Callable[[str], float]] = {
+        n: _strict(readers[kind]) for n, kind in enumerate(layout.kinds) if kind != NUMBER
+    }
     values = np.loadtxt(
         lines,
         delimiter=layout.delimiter,
@@ -116,7 +118,7 @@ def _parse_row(path: Path, line: str, line_number: int, layout: Layout) -> list[
     cells, width = split(line, layout.delimiter), len(layout.kinds)
     if any(cells[width:]):
         raise InputError(
-            f"{path}, line {line_number} has {len(cells)} cells where the other rows have {width}. Mend that line."
+            f"{path}, line {line_number} has {len(cells)} cells where other rows have {width}. Mend it."
         )
     if layout.delimiter is None and len(cells) < width:
         return [math.nan] * width  # Spaces do not say which cell is the absent one.
@@ -126,7 +128,7 @@ def _parse_row(path: Path, line: str, line_number: int, layout: Layout) -> list[
         if value is None:
             raise InputError(
                 f"{path}, line {line_number}, column {place + 1}: {cell[:40]!r} is not a "
-                f"{'time' if kind == CLOCK else 'plain number'}. Mend the cell, or empty it to mark it as missing."
+                f"{'time' if kind == CLOCK else 'plain number'}. Mend it, or empty it to mark it missing."
             )
         row.append(value)
     return row

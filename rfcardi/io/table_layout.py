@@ -82,15 +82,17 @@ def _kind(cell: str) -> str:
 
 def _usual(kinds: tuple[str, ...]) -> str:
     counts = Counter(kinds)
-    return max((NUMBER, CLOCK, TEXT), key=counts.__getitem__) if counts[EMPTY] < len(kinds) else EMPTY
+    counts[TEXT] //= 4  # A column with a fair share of numbers is one of numbers, with faults to refuse.
+    likeliest = max((TEXT, NUMBER, CLOCK), key=counts.__getitem__)
+    return likeliest if counts[EMPTY] < len(kinds) else EMPTY
 
 
 def _fit(lines: list[str], delimiter: str | None) -> tuple[bool, bool]:
     rows = [split(line, delimiter) for line in lines]
     parted = sum(len(row) > 1 or delimiter is None for row in rows)
     # `1,5 2,5` parts at its commas too, but into cells such as `5 2`.
-    torn = sum(any(re.fullmatch(r"[-+\d.e]+\s+[-+\d.e]+", cell) for cell in row) for row in rows)
-    return 2 * parted > len(rows), 2 * torn < len(rows)
+    torn = sum(any(re.fullmatch(r'[-+\d.,e"]+\s+[-+\d.e"]+', cell) for cell in row) for row in rows)
+    return 2 * parted > len(rows), delimiter != "," or 2 * torn < len(rows)
 
 
 def _has_decimal_commas(path: Path, lines: list[str], numeric: list[str]) -> bool:
@@ -124,26 +126,29 @@ def _first_data_line(rows: dict[int, list[str]], cell_kinds: dict[int, list[str]
 
     order = list(rows)
     for place, index in enumerate(order):
-        row, is_header_below = rows[index], any(map(is_words, order[place : place + 3]))
-        # Above the first value, a row of bare delimiters is spacing, and 0, 1, 2 are pandas' column names.
-        is_spacing = len(row) > 1 and not any(row)
-        is_numbering = len(row) > 1 and [cell for cell in row if cell] == [
-            *map(str, range(len(row) - (not row[0])))
-        ]
-        is_numbering &= (len(row) > 2 or not row[0]) and any(
-            "." in "".join(rows[i]) for i in order[place + 1 :][:3]
-        )
-        is_named = (
-            place and is_words(order[place - 1]) and _filled(cell_kinds[order[place - 1]]) >= _filled(kinds)
-        )
-        if is_spacing or is_words(index):
-            continue
-        # Right under a full header even a faulty row is data, so that it is refused and not skipped.
-        if is_named and len(row) == len(kinds) > 2 and NUMBER in cell_kinds[index] and not is_header_below:
+        row, below = rows[index], order[place + 1 : place + 3]
+        above = cell_kinds[order[place - 1]] if place and is_words(order[place - 1]) else []
+        is_named = _filled(kinds) <= _filled(above) <= len(kinds)
+        is_header_below = any(map(is_words, below))
+        # A faulty first row is still data, so that it is refused and not skipped as a title.
+        decimals = sum(bool(re.search(r"\d\.\d", cell)) for cell in row)
+        if decimals and not is_header_below and (is_named or decimals == len(kinds) > 1):
             return index
-        if is_data(index) and (is_named or not (is_header_below or is_numbering)):
+        if is_words(index) or not is_data(index) or all(re.fullmatch("-+", cell) for cell in row):
+            continue
+        if is_named and _filled(cell_kinds[index]):
+            return index
+        is_spacing = place and not is_named and not any(row)
+        if not (is_header_below or is_spacing or _is_numbering(row, [rows[other] for other in below])):
             return index
     return next(index for index in order if not is_words(index))
+
+
+def _is_numbering(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row is the `0,1,2` or `,0,1` that pandas writes over unnamed columns."""
+    names = row if row[0] else row[1:]
+    is_counting = len(row) > 1 + bool(row[0]) and names == [str(place) for place in range(len(names))]
+    return is_counting and any("." in cell for other in below for cell in other)
 
 
 def _filled(kinds: list[str]) -> int:

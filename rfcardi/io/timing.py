@@ -21,6 +21,7 @@ _RATE_TOLERANCE = 0.01
 # A time column in ms, taken as seconds, gives less than this at any rate below 5 kHz.
 _LOWEST_UNSTATED_RATE_HZ = 5.0
 _LONGEST_GROWTH = 10
+_FITTED_STAMPS = 2**18
 
 
 @dataclass
@@ -61,15 +62,19 @@ def on_even_grid(
     if gaps.sum() > max(3, 0.01 * len(steps)):  # So many are rounding or jitter, not loss.
         gaps = steps > 1.5 * max(usual, np.quantile(steps, 0.99))
     step = steps[~gaps].mean()
-    lost = np.where(gaps, np.round((steps - usual) / step), 0)
+    lost = np.round((steps[gaps] - usual) / step)
     if len(stamps) + lost.sum() > _LONGEST_GROWTH * len(stamps):
         raise InputError(
             f"{where}: time jumps by {steps.max():g} after row {steps.argmax() + 1}, far more than the rows "
             "cover. Mend that stamp, or split the file there."
         )
-    places = np.concatenate([[0], np.cumsum(1 + lost)])
-    step = float(np.cov(places, elapsed)[0, 1] / places.var(ddof=1))
-    wander = float(np.ptp(elapsed - step * places))
+    del steps
+    places = np.ones(len(stamps), int)
+    places[0], places[1:][gaps] = 0, 1 + lost
+    places.cumsum(out=places)
+    some = slice(None, None, 1 + len(stamps) // _FITTED_STAMPS)
+    step = float(np.cov(places[some], elapsed[some])[0, 1] / places[some].var(ddof=1))
+    wander = float(np.ptp(places * step - elapsed))
     is_even = wander <= 2 * usual
 
     notes: list[str] = []
@@ -97,7 +102,7 @@ def on_even_grid(
         values = _resampled(where, values, elapsed * (unit_s * rate_hz), gaps)
     elif gaps.any():
         spread = _unknown(where, values, int(places[-1]) + 1)
-        spread[:, places.astype(int)] = values
+        spread[:, places] = values
         values = spread
     return Series(values, rate_hz, float(stamps[0]) * unit_s, notes)
 
@@ -114,7 +119,7 @@ def _stamped_rows(where: str, values: np.ndarray, stamps: np.ndarray) -> tuple[n
     backward = np.flatnonzero(stamps[1:] < stamps[:-1])
     if len(backward):
         raise InputError(
-            f"{where}: time runs backward at data row {backward[0] + 2}. Sort the rows, or split the file there."
+            f"{where}: time runs backward at data row {backward[0] + 2}. Sort the rows, or split the file."
         )
     if len(stamps) < 2 or not 0 < stamps[-1] - stamps[0] < 1e30:
         raise InputError(f"{where}: its time column does not advance sensibly. Remove it and state the rate.")

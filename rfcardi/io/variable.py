@@ -50,5 +50,5 @@ def damage_reported(path: Path, kind: str) -> Iterator[None]:
     except Exception as error:
         cause = " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__
         raise InputError(
-            f"{path} cannot be read as {kind} ({cause}). Is it cut short, or of another format? Save it again."
+            f"{path} cannot be read as {kind} ({cause}). Is it cut short, or of another format?"
         ) from error

@@ -6,7 +6,7 @@ import json
 import math
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ _ORDINARY_NAME = re.compile(r"\w([\w .,+=()\[\]-]*[\w)\]])?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
 
 
-def write_csv(path: Path, columns: Mapping[str, ArrayLike]) -> None:
+def write_csv(path: Path, columns: Mapping[str, ArrayLike | Sequence[object]]) -> None:
     """One column a key, as UTF-8. None and NaN become empty cells."""
     arrays = [c if isinstance(c, np.ndarray) else np.asarray(c, dtype=object) for c in columns.values()]
     lengths = {len(array) for array in arrays}

@@ -18,7 +18,7 @@ from rfcardi.signal.motion import motion
 from rfcardi.signal.resample import resample
 from rfcardi.signal.rpeaks import reference_beats, refine_peaks
 
-MIN_CONFIDENCE = 0.3
+MIN_CONFIDENCE = 0.35
 DELAY_S = 0.05
 _RATE_HZ = 200
 _LAG_RATE_HZ = 50
@@ -117,7 +117,7 @@ def misalignment(recording: Recording) -> str | None:
     if max(abs(late_s), abs(match.scale - 1) * excerpt.duration_s / 2) < _NOTICEABLE_S:
         return None
     return (
-        f"{recording.name} looks misaligned: around {start_s + match.beat_s:.0f} s, its reference fits the radar "
+        f"{recording.name} looks misaligned: around {start_s + match.beat_s:.0f} s, its reference fits "
         f"best when moved by {late_s:+.2f} s and stretched by {match.scale - 1:+.2%}. Run `rfcardi align`."
     )
 

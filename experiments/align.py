@@ -1,0 +1,91 @@
+"""How well `rfcardi align` recovers known clocks, and how often it accepts pairs that do not belong together.
+
+RFCARDI_TEST_DATA=FOLDER python experiments/align.py
+"""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from rfcardi import io
+from rfcardi.io.writers import write_csv
+from rfcardi.recording import Recording
+from rfcardi.signal.align import align, misalignment
+from rfcardi.signal.rpeaks import reference_beats
+from rfcardi.simulate.chest import simulate_recording
+from rfcardi.simulate.heart import draw_subject
+
+Pair = tuple[Recording, float, float]
+
+
+def real_pairs(name: str) -> list[Pair]:
+    """Recordings on their ECG's own clock, each with the manifest's offset and scale."""
+    pairs = []
+    for entry in io.read_manifest(Path(os.environ["RFCARDI_TEST_DATA"], name, "manifest.csv")):
+        recording = io.read_recording(replace(entry, offset_s=0.0, clock_scale=1.0))
+        pairs.append(
+            (replace(recording, beats_s=reference_beats(recording)), entry.offset_s, entry.clock_scale)
+        )
+    return pairs
+
+
+def simulated_pairs(rng: np.random.Generator, scale: float = 0.997) -> list[Pair]:
+    pairs = []
+    for kind in ("phase", "iq", "acceleration") * 10:
+        recording, offset_s = simulate_recording(draw_subject(rng), 40, rng, signal=kind), rng.uniform(-8, 8)
+        pairs.append((replace(recording, beats_s=(recording.beats_s - offset_s) / scale), offset_s, scale))
+    return pairs
+
+
+def summarise(name: str, pairs: list[Pair], rng: np.random.Generator) -> dict[str, object]:
+    recordings, offsets_s, scales = zip(*pairs, strict=True)
+    results = align(recordings)
+    errors_ms = 1e3 * (np.array([result.offset_s for result in results]) - offsets_s)
+    shift_ms = np.nanmedian(errors_ms)
+    swapped = [
+        replace(recording, beats_s=recordings[index - step].beats_s)
+        for index, recording in enumerate(recordings)
+        for step in range(1, 1 + max(1, 56 // len(pairs)))
+    ]
+    noise = [replace(r, samples=rng.normal(size=r.samples.shape), signal="phase") for r in recordings]
+    mismatched, noisy = align(swapped, pool_drift=False), align(noise, pool_drift=False)
+
+    def warnings(shift_s: float) -> int:
+        placed = (replace(r, beats_s=scale * r.beats_s + offset_s + shift_s) for r, offset_s, scale in pairs)
+        return sum(misalignment(recording) is not None for recording in placed)
+
+    return {
+        "set": name,
+        "recordings": len(pairs),
+        "aligned": sum(not result.refusal for result in results),
+        "clock_scale": round(np.nanmedian([result.clock_scale for result in results]), 5),
+        "known_scale": scales[0],
+        "median_offset_s": round(np.nanmedian([result.offset_s for result in results]), 3),
+        "common_shift_ms": round(shift_ms),
+        "worst_residual_ms": round(np.nanmax(np.abs(errors_ms - shift_ms))),
+        "within_30_ms": (np.abs(errors_ms - shift_ms) <= 30).sum(),
+        "lowest_confidence": round(min(result.confidence for result in results), 2),
+        "mismatched": len(mismatched),
+        "mismatched_accepted": sum(not result.refusal for result in mismatched),
+        "mismatched_top_confidence": round(max(result.confidence for result in mismatched), 2),
+        "noise_accepted": sum(not result.refusal for result in noisy),
+        "warned_aligned": warnings(0.0),
+        "warned_shifted": warnings(0.7),
+    }
+
+
+def main() -> None:
+    rng = np.random.default_rng(2)
+    sets = {name: real_pairs(name) for name in ("cw-60ghz", "phase-130hz", "scg-256hz")}
+    rows = [
+        summarise(name, pairs, rng) for name, pairs in (sets | {"simulated": simulated_pairs(rng)}).items()
+    ]
+    path = Path(__file__).parent / "results" / "align.csv"
+    write_csv(path, {key: [row[key] for row in rows] for key in rows[0]})
+    print(path.read_text(encoding="utf-8"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,96 @@
+import csv
+from dataclasses import replace
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from rfcardi import io
+from rfcardi.errors import InputError
+
+seeded = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+names = st.text("ab1=+-@'\",;# é雷\t\n\\", min_size=1, max_size=6).filter(lambda name: name == name.strip())
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding="utf-8", **described):
+        (tmp_path / "list.csv").write_bytes(text.encode(encoding))
+        return io.list_entries(tmp_path / "list.csv", **described)
+
+    return read
+
+
+@pytest.mark.parametrize(("encoding", "subject"), [("gbk", "张三"), ("cp1252", "Müller"), ("utf-16", "Ёж")])
+def test_a_manifest_saved_by_excel(read, tmp_path, encoding, subject):
+    (tmp_path / "day 1").mkdir()
+    (tmp_path / "day 1" / "a.mat").touch()
+    header = "sep=;\r\nRecording;Subject;Radar;Signal;Rate (Hz);Offset_s;Notes\r\n"
+    text = f"{header}007;{subject};day 1\\a.mat:x;IQ;2e3;-1,5;ok\r\n;;;\r\n"
+    expected = io.Entry("007", f"{tmp_path / 'day 1' / 'a.mat'}:x", subject, "iq", 2000.0, offset_s=-1.5)
+    assert read(text, encoding) == [expected]
+
+
+def test_keys_fill_only_the_empty_cells(read):
+    first, second = read("recording,radar,rate_hz\na,a.npy,100\nb,b.npy,\n", rate_hz=50, subject=3)
+    assert (first.rate_hz, second.rate_hz, first.subject) == (100, 50, "3")
+
+
+@pytest.mark.parametrize("name", ["a b=c,d [1].npy", "雷达 (2).NPY", "12:30:05.npy"])
+def test_a_bare_file_keeps_its_odd_name(tmp_path, name):
+    (tmp_path / name).touch()
+    (entry,) = io.list_entries(f"{tmp_path / name}:2", signal="phase")
+    assert entry == io.Entry(name[:-4], f"{tmp_path / name}:2", signal="phase")
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("\na,a.npy\nA,b.npy", "line 3: recording=A is also on line 2"),
+        ("\na,", "line 2: radar is empty"),
+        ("\na,b,c.npy", "3 cells under 2 names"),
+        ("\n", "lists no recording"),
+        (",format_version\na,a.npy,2", "format_version=2"),
+        (",offset_ms\na,a.npy,20", "looks like offset_s"),
+        (",ecg,ECG\na,a.npy,b,c", "two columns named ecg"),
+        (",signal\na,a.npy,doppler", "signal=doppler is not known"),
+        (",rate_hz\na,a.npy,0", "above zero"),
+        (',rate_hz\na,a.npy,"2,000"', "thousands"),
+        (",offset_s\na,a.npy,nan", "not a plain number"),
+    ],
+)
+def test_faults_are_named(read, body, cause):
+    with pytest.raises(InputError, match=cause):
+        read("recording,radar" + body)
+
+
+@seeded
+@given(
+    names,
+    names,
+    st.floats(-1e3, 1e3),
+    st.floats(0.01, 1e5),
+    st.sampled_from(["=a.npy", "in/a.mat:x", "../a"]),
+)
+def test_what_is_written_reads_back_and_holds_no_formula(tmp_path, name, subject, offset_s, rate_hz, file):
+    entry = io.Entry(
+        name, str(tmp_path / file), subject, "phase", rate_hz, board="awr1843", offset_s=offset_s
+    )
+    entries = [entry, replace(entry, recording="other", subject=None, board=str(tmp_path / "board.yaml"))]
+    io.write_manifest(tmp_path / "manifest.csv", entries)
+    assert io.list_entries(tmp_path) == entries
+    with (tmp_path / "manifest.csv").open(encoding="utf-8", newline="") as stream:
+        row = next(csv.DictReader(stream))
+    assert row["radar"].lstrip("'") == file
+    assert not any(row[key].startswith(tuple("=+-@")) for key in ("recording", "subject", "radar"))
+
+
+@seeded
+@given(st.text(',;"\n\r\0 a1.-:\\', max_size=30))
+def test_any_rows_are_read_or_refused(read, body):
+    try:
+        entries = read("recording,radar,rate_hz\n" + body)
+    except InputError as error:
+        assert "list.csv" in str(error)
+    else:
+        assert all(entry.recording and (entry.rate_hz is None or entry.rate_hz > 0) for entry in entries)

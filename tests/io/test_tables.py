@@ -1,0 +1,201 @@
+"""Text tables as people save them: the right values, or a message that names the cause."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from rfcardi import io
+from rfcardi.errors import InputError
+from rfcardi.io import table
+from rfcardi.io.text import read_text
+
+seeded = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+VALUES = np.random.default_rng(0).normal(scale=20, size=(2, 200)).round(3)
+IQ = VALUES[0] + 1j * VALUES[1]
+TIMES_S = np.arange(200) / 200
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, pick="", encoding="utf-8", **described):
+        path = tmp_path / "signal.csv"
+        path.write_bytes(text.encode(encoding))
+        return io.read_recording(io.list_entries(f"{path}{pick}", **described)[0])
+
+    return read
+
+
+def rows(header, *columns, delimiter=","):
+    lines = [delimiter.join(map(str, row)) for row in zip(*columns, strict=True)]
+    return "\n".join([header] * bool(header) + lines) + "\n"
+
+
+@seeded
+@given(
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "gbk"]),
+    ending=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
+    marks=st.sampled_from(
+        [(",", "."), (", ", "."), (";", ","), (";", "."), ("\t", ","), ("  ", "."), (" ", ",")]
+    ),
+    title=st.sampled_from(["", "雷达数据\n\n", "Export 2024\nRate: 200\n", "# made by a logger\n"]),
+    names=st.sampled_from([("time_s", "i", "q"), ("Time (s)", "I [V]", "Q [V]"), ("TIME_S", "Real", "Imag")]),
+    order=st.permutations(range(3)),
+    quote=st.sampled_from(["", '"']),
+)
+def test_every_spelling_reads_as_the_clean_file(read, encoding, ending, marks, title, names, order, quote):
+    columns = [[name, *map(str, column)] for name, column in zip(names, (TIMES_S, *VALUES), strict=True)]
+    cells = [[quote + cell.replace(".", marks[1]) + quote for cell in columns[place]] for place in order]
+    recording = read((title + rows("", *cells, delimiter=marks[0])).replace("\n", ending), encoding=encoding)
+    np.testing.assert_array_equal(recording.samples, [IQ])
+    assert (recording.rate_hz, recording.signal, recording.missing) == (200, "iq", None)
+
+
+@settings(seeded, max_examples=400)
+@given(
+    st.lists(
+        st.sampled_from(
+            [*',,;\t \n\n\n"#-.e:', "1", "25", "0.5", "1e308", "nan", "time", "i", "q", "1j", "1:02:03"]
+        ),
+        max_size=40,
+    ).map("".join),
+    st.sampled_from(["iq", "phase"]),
+    st.sampled_from([None, 10.0]),
+)
+def test_any_text_is_read_or_refused(read, text, signal, rate_hz):
+    try:
+        recording = read(text, signal=signal, rate_hz=rate_hz)
+    except InputError as error:
+        assert "signal" in str(error)
+    else:
+        assert recording.signal == signal and np.isfinite(recording.samples).all()
+
+
+@seeded
+@given(st.binary(max_size=60))
+def test_any_bytes_decode_to_lines(tmp_path, data):
+    (tmp_path / "any.txt").write_bytes(data)
+    assert "\r" not in read_text(tmp_path / "any.txt")
+
+
+def dates(form, start=datetime(2024, 2, 1, 23, 59, 59, 500_000)):
+    return [(start + timedelta(seconds=time_s)).strftime(form) for time_s in TIMES_S]
+
+
+@pytest.mark.parametrize(
+    ("name", "stamps"),
+    [
+        ("time_ms", 5 * np.arange(200) + 1200),
+        ("timeUs", 5000 * np.arange(200)),
+        ("timestamp", 1.7e9 + TIMES_S),
+        ("date", dates("%Y-%m-%dT%H:%M:%S.%fZ")),
+        ("when", dates("%d/%m/%Y %H:%M:%S.%f")),
+        ("when", dates("%d %b %Y %I:%M:%S.%f %p")),
+        ("Elapsed time", [f"'0:{time_s:06.3f}'" for time_s in TIMES_S]),
+    ],
+)
+def test_time_columns_give_the_rate(read, name, stamps):
+    recording = read(rows(f"{name},phase", stamps, VALUES[0]))
+    assert (recording.rate_hz, recording.missing) == (200, None)
+    np.testing.assert_array_equal(recording.samples, VALUES[:1])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("", VALUES[0]),
+        rows("", VALUES[0]).replace(".", ","),
+        rows('A report\n""\nx\n-', VALUES[0]),
+        rows("# x", VALUES[0]) + "\n  \n",
+        ",".join(map(str, VALUES[0])),
+        rows("", TIMES_S, VALUES[0]),
+        rows("", range(200), VALUES[0]),
+        rows(",0", range(200), VALUES[0]),
+        rows("Frame,x", np.arange(200) % 128, VALUES[0]),
+        rows("time,x\nms,rad", 5 * np.arange(200), VALUES[0]),
+        rows("time,x", 5 * np.arange(200), VALUES[0]),
+        rows("x,label,", VALUES[0], ["rest"] * 200, [""] * 200) + ",,\n,,\n",
+        rows("amplitude,Phase,ECG", VALUES[1], VALUES[0], VALUES[1]),
+        rows("phase (deg)", np.degrees(VALUES[0])),
+    ],
+    ids=range(14),
+)
+def test_one_trace_among_other_things(read, text):
+    np.testing.assert_allclose(read(text, signal="phase", rate_hz=200).samples, VALUES[:1])
+
+
+def test_iq_from_pairs_picks_and_complex_cells(read):
+    paired = read(rows("rx1_q,rx1_i,rx2_i,rx2_q", *VALUES[::-1], *-VALUES), rate_hz=1)
+    np.testing.assert_array_equal(paired.samples, [IQ, -IQ])
+    for text, pick in [
+        (rows("a,b,c", *VALUES, VALUES[0]), ":A,b"),
+        (rows("", VALUES[0], *VALUES[::-1]), ":3,2"),
+        (rows("", [f"{z.real}{z.imag:+}i" for z in IQ]), ""),
+        (rows("", IQ), ""),
+    ]:
+        np.testing.assert_array_equal(read(text, pick, signal="iq", rate_hz=1).samples, [IQ])
+
+
+@pytest.mark.parametrize(
+    ("text", "described", "cause"),
+    [
+        (rows("a,b,c", *VALUES, VALUES[0]), {"signal": "iq", "rate_hz": 9}, "which two columns are I and Q"),
+        (rows("i,q", *VALUES), {"signal": "phase", "rate_hz": 9}, "holds I and Q"),
+        (
+            rows("time_s,phase", TIMES_S, VALUES[0]),
+            {"rate_hz": 250},
+            "rate_hz=250, but its time column gives 200",
+        ),
+        (rows("time,phase", 5 * np.arange(200), VALUES[0]), {}, "names no unit"),
+        (rows("time_s,phase", TIMES_S[::-1], VALUES[0]), {}, "runs backward"),
+        (rows("time_s,phase", [*TIMES_S[1:], 1e9], VALUES[0]), {}, "time jumps"),
+        (rows("phase", VALUES[0]), {}, "Give rate_hz"),
+        (rows("x", VALUES[0]), {"rate_hz": 9}, "Give signal="),
+        (rows("phase", [*VALUES[0], "12 mm?"]), {"rate_hz": 9}, "line 202"),
+        (rows("phase", ["~1.5", *VALUES[0]]), {"rate_hz": 9}, "line 2, column 1"),
+        (rows("i,q", *VALUES) + "1,2,3\n", {"rate_hz": 9}, "line 202 has 3 cells"),
+        (rows("i,q", *VALUES).replace(".", ","), {"rate_hz": 9}, "2 names, but the rows have 4"),
+        ("phase\n12,5\n13,7\n", {"rate_hz": 9}, "decimal comma, or two columns"),
+        ("i;q\n1,234;5\n980;6\n", {"rate_hz": 9}, "decimals or thousands"),
+        ("time_s,phase\n", {}, "no rows of numbers"),
+        ("\0\0\1\2", {}, "not text"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",
+)
+def test_ambiguity_is_refused_by_name(read, text, described, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text, **described)
+
+
+def test_gaps_and_nan_runs_keep_every_sample_at_its_time(read):
+    values = VALUES[0].copy()
+    values[:2] = values[20:25] = np.nan
+    kept = np.r_[:100, 130:150, 151:200]
+    recording = read(rows("time_s,phase", TIMES_S[kept], values[kept]))
+    assert np.flatnonzero(recording.missing).tolist() == [0, 1, *range(20, 25), *range(100, 130), 150]
+    np.testing.assert_array_equal(recording.samples[0, ~recording.missing], VALUES[0, ~recording.missing])
+    assert "2 gap(s)" in recording.notes[0] and "38 samples" in recording.notes[1]
+
+
+@pytest.mark.parametrize("rate_hz", [130, 256, 700, 2000])
+def test_stamps_rounded_to_milliseconds_are_no_gaps(read, rate_hz):
+    values = np.resize(VALUES[0], 4000)
+    recording = read(rows("time_ms,phase", np.round(np.arange(4000) * 1e3 / rate_hz), values))
+    assert (recording.rate_hz, recording.missing) == (rate_hz, None)
+    np.testing.assert_array_equal(recording.samples[0], values)
+
+
+def test_uneven_sampling_is_resampled(read):
+    times_s = np.cumsum(np.random.default_rng(1).uniform(0.002, 0.018, 2000))
+    recording = read(rows("time_s,displacement", times_s, np.sin(6 * times_s)))
+    np.testing.assert_allclose(recording.samples[0], np.sin(6 * (recording.times_s + times_s[0])), atol=0.03)
+    assert "uneven" in recording.notes[0]
+
+
+def test_blocks_join_and_faults_keep_their_line_numbers(read, monkeypatch):
+    monkeypatch.setattr(table, "_BLOCK_CHARACTERS", 300)
+    np.testing.assert_array_equal(read(rows("i,q", *VALUES), rate_hz=9).samples, [IQ])
+    with pytest.raises(InputError, match="line 202, column 2"):
+        read(rows("i,q", *VALUES) + "1,x\n", rate_hz=9)
