@@ -1,9 +1,11 @@
 """What all methods share: follow the person, choose signals window by window, and join them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, ClassVar, Literal
+from numbers import Integral, Real
+from typing import ClassVar, Literal, cast
 
 import numpy as np
 from jaxtyping import Bool, Complex, Float
@@ -25,31 +27,38 @@ _NEAREST_M = 0.05
 class View:
     """One window of a capture, and the box around the person in which to look.
 
-    The box is flat along any axis that the array cannot resolve.
+    The view reaches a little beyond its window, which is `own` among its frames. The box is flat along
+    any axis that the array cannot resolve. `echoes(points_m)` focuses on points within it.
     """
 
     def __init__(
         self,
         capture: Capture,
-        frames: slice,
+        window: slice,
+        context_s: float,
         centre_m: Float[np.ndarray, "3"],
         box_m: Float[np.ndarray, "3"],
-        taper: bool,
+        taper: float,
     ) -> None:
-        half_m = box_m / 2 * resolved_axes(capture.array)
+        context = round(context_s * capture.rate_hz)
+        self.start, self.stop = max(0, window.start - context), min(capture.frames, window.stop + context)
+        self.own = slice(window.start - self.start, window.stop - self.start)
+        self.known: Bool[np.ndarray, "frame"] = ~capture.missing[self.start : self.stop]
         self.centre_m, self.chirp, self.rate_hz = centre_m, capture.chirp, capture.rate_hz
+        half_m = box_m / 2 * resolved_axes(capture.array)
         self.low_m, self.high_m = centre_m - half_m, centre_m + half_m
         self.low_m[1] = max(self.low_m[1], min(_NEAREST_M, centre_m[1]))
-        self.known: Bool[np.ndarray, "frame"] = ~capture.missing[frames]
-        slack_m = 3 * capture.chirp.range_resolution_m * (not box_m.any())
-        near_m = np.linalg.norm(np.clip(0, self.low_m, self.high_m)) - slack_m
-        far_m = np.linalg.norm(np.maximum(-self.low_m, self.high_m)) + slack_m
-        self.echoes = Beamformer(capture, frames.start, frames.stop, float(near_m), float(far_m), taper)
+        near_m = float(np.linalg.norm(np.clip(0, self.low_m, self.high_m)))
+        far_m = float(np.linalg.norm(np.maximum(-self.low_m, self.high_m)))
+        self.echoes = Beamformer(capture, self.start, self.stop, near_m - 1e-6, far_m + 1e-6, taper)
+
+    def measured(self, echoes: Complex[np.ndarray, "point frame"]) -> Complex[np.ndarray, "point known"]:
+        """The echoes without the lost frames."""
+        return echoes if self.known.all() else echoes[:, self.known]
 
     def steps(self, echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point frame-1"]:
         """The change of phase from each frame to the next, spread evenly over lost frames."""
-        if not self.known.all():
-            echoes = echoes[:, self.known]
+        echoes = self.measured(echoes)
         turns = echoes[:, 1:] * echoes[:, :-1].conj()
         # Far quicker than np.angle, which works on strided views.
         return self.spread(np.arctan2(turns.imag.copy(), turns.real.copy()))
@@ -63,7 +72,7 @@ class View:
         between = np.repeat(steps / gaps.astype(steps.dtype), gaps, axis=1)
         return np.pad(between, [(0, 0), (frames[0], len(self.known) - 1 - frames[-1])])
 
-    def grid(self, counts: Any) -> Float[np.ndarray, "point 3"]:
+    def grid(self, counts: Sequence[int]) -> Float[np.ndarray, "point 3"]:
         """Points that fill the box, `counts` of them along x, y and z."""
         axes = [
             np.linspace(low, high, count) if high > low and count > 1 else [centre]
@@ -115,14 +124,14 @@ class Focus(ABC):
 
     The search box follows the strongest mover between `min_range_m` and `max_range_m`. With
     `locate="first_frame"` it stays on the first frame's strongest reflector, as in the thesis.
+    `taper` is the β of the Kaiser window on each chirp, which keeps other ranges' echoes out.
     """
 
     window_s: float = 4.0
-    box_m: tuple[float, float, float] = (0.4, 0.2, 0.4)
     min_range_m: float = 0.2
     max_range_m: float | None = None
     locate: Literal["moving", "first_frame"] = "moving"
-    taper: bool = False
+    taper: float = 4.0
     seed: int = 0
 
     context_s: ClassVar[float] = _SEAM_S / 2
@@ -130,20 +139,23 @@ class Focus(ABC):
 
     def __post_init__(self) -> None:
         require_choice("focus.locate", self.locate, ("moving", "first_frame"))
-        self.require_at_least(window_s=_SHORTEST_S, min_range_m=0, seed=0)
-        if np.shape(self.box_m) != (3,) or not all(0 <= side < np.inf for side in self.box_m):
-            raise InputError(f"focus.box_m={self.box_m}. Give the box's sides along x, y and z: [0.4,0.2,0.4].")
+        self.require_at_least(window_s=_SHORTEST_S, min_range_m=0.0, taper=0.0, seed=0)
+        if self.max_range_m is not None:
+            self.require_at_least(max_range_m=float(self.min_range_m))
 
     def require_at_least(self, **lowest: float) -> None:
-        """Refuse a field that is below its limit, or is not a number of the limit's kind."""
+        """Refuse a field that is below its limit, or is not a whole number where the limit is one."""
         for name, limit in lowest.items():
-            value, whole = getattr(self, name), self.__dataclass_fields__[name].type is int
-            if not isinstance(value, int | np.integer if whole else int | float) or not limit <= value < np.inf:
-                raise InputError(f"focus.{name}={value}. Give a {'whole ' * whole}number of {limit:g} or more.")
+            if not _fits(value := getattr(self, name), limit):
+                raise InputError(f"focus.{name}={value}. Give a {_wanted(limit)}.")
 
     @abstractmethod
     def choose(self, view: View, previous: Choice | None, rng: np.random.Generator) -> Choice:
         """Pick this window's signals."""
+
+    @abstractmethod
+    def extent_m(self, capture: Capture) -> Float[np.ndarray, "3"]:
+        """The sides of the box in which `choose` will look."""
 
     def remarks(self, capture: Capture) -> list[str]:
         """What the user should know about how the method treats this capture."""
@@ -153,31 +165,34 @@ class Focus(ABC):
         """Where the person and the furniture are."""
         return survey(capture, self.window_s, self.min_range_m, self.max_range_m)
 
+    def view(self, scene: Survey, window: int) -> View:
+        """What `choose` gets to see of one window."""
+        centre_m = scene.person_m(window) if self.locate == "moving" else scene.first_reflector_m()
+        frames = slice(*scene.edges[window : window + 2].tolist())
+        return View(scene.capture, frames, self.context_s, centre_m, self.extent_m(scene.capture), self.taper)
+
     def __call__(self, capture: Capture) -> Extraction:
         """Extract the whole capture, holding one window in memory at a time."""
         _require_usable(capture)
         scene = self.survey(capture)
         if scene.range_m is None:
             raise InputError(f"{capture.name}: {describe_empty(scene)}")
-        fixed_m = scene.first_reflector_m() if self.locate == "first_frame" else None
         rng, windows = np.random.default_rng(self.seed), len(scene.bins)
         times_s = (scene.edges[:-1] + scene.edges[1:]) / 2 / capture.rate_hz
         track = Track(times_s, np.full((windows, 3), np.nan), np.full(windows, np.nan), np.zeros(windows, int))
-        context, missing = round(self.context_s * capture.rate_hz), capture.missing.copy()
+        missing = capture.missing.copy()
         present, steps_rad, first, choice = scene.present.copy(), np.empty(0), None, None
         for window, (start, stop) in enumerate(pairwise(scene.edges.tolist())):
             if np.count_nonzero(~missing[start:stop]) < max(8, capture.rate_hz / 2):
                 missing[start:stop] = True
                 continue
-            frames = slice(max(0, start - context), min(capture.frames, stop + context))
-            centre_m = scene.person_m(window) if fixed_m is None else fixed_m
-            view = View(capture, frames, centre_m, np.array(self.box_m, float), self.taper)
+            view = self.view(scene, window)
             choice = self.choose(view, choice, rng)
             if first is None:
                 first, steps_rad = choice, np.zeros((len(choice.steps_rad), capture.frames), np.float32)
             # Blending velocities leaves neither a step nor a kink for the differentiator to turn into a beat.
-            share = _share(np.arange(frames.start + 1, frames.stop), start, stop, capture)
-            steps_rad[:, frames.start + 1 : frames.stop] += share * choice.steps_rad
+            share = _share(np.arange(view.start + 1, view.stop), start, stop, capture)
+            steps_rad[:, view.start + 1 : view.stop] += share * choice.steps_rad
             track.points_m[window], track.cost[window] = choice.points_m[0], choice.cost
             track.evaluations[window] = choice.evaluations
             present[window] &= choice.present
@@ -203,6 +218,26 @@ class Focus(ABC):
         return Extraction(recording, track, scene, first)
 
 
+@dataclass(frozen=True, kw_only=True)
+class BoxFocus(Focus):
+    """A method that looks within a box whose sides along x, y and z are `box_m`."""
+
+    box_m: Sequence[float] = (0.4, 0.2, 0.4)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require_axes("box_m", 0.0)
+
+    def require_axes(self, name: str, lowest: float) -> None:
+        """Refuse a field that is not one number for each of x, y and z, of `lowest`'s kind and no less."""
+        values = getattr(self, name)
+        if np.shape(values) != (3,) or not all(_fits(value, lowest) for value in values):
+            raise InputError(f"focus.{name}={values}. Give [x,y,z], each a {_wanted(lowest)}.")
+
+    def extent_m(self, capture: Capture) -> Float[np.ndarray, "3"]:
+        return np.array(self.box_m, float)
+
+
 def describe_empty(scene: Survey) -> str:
     """Say that no one is there, and what is."""
     searched_m = scene.ranges_m[scene.allowed]
@@ -212,6 +247,14 @@ def describe_empty(scene: Survey) -> str:
         + (f"Still reflectors stand at {found} m. " if found else "")
         + "Check the radar's aim, its settings, and focus.min_range_m and focus.max_range_m."
     )
+
+
+def _fits(value: object, lowest: float) -> bool:
+    return isinstance(value, Integral if isinstance(lowest, int) else Real) and lowest <= cast(float, value) < np.inf
+
+
+def _wanted(lowest: float) -> str:
+    return f"{'whole ' * isinstance(lowest, int)}number of {lowest:g} or more"
 
 
 def _require_usable(capture: Capture) -> None:

@@ -1,13 +1,13 @@
 """Cardio-focusing and -tracking (Zhang, Algorithm 1), and the exhaustive search that bounds it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from jaxtyping import Float
 
-from rfcardi.focus.base import Choice, Focus, View
-from rfcardi.focus.template import TEMPLATE_RATE_HZ, heart_cost
+from rfcardi.focus.base import BoxFocus, Choice, View
+from rfcardi.focus.cost import TEMPLATE_RATE_HZ, HeartCost
 from rfcardi.radar.capture import Capture
 
 Points = Float[np.ndarray, "point 3"]
@@ -15,19 +15,22 @@ Costs = Float[np.ndarray, "point"]
 
 _UNIT_M = 0.1
 _FINEST_M = 0.001
-_BATCH = 128
 
 
 @dataclass(frozen=True, kw_only=True)
-class _BestPoints(Focus):
-    """Gives the `points` cheapest candidates that lie at least `spacing_m` apart."""
+class BestPoints(BoxFocus):
+    """Gives the `points` cheapest candidates that lie at least `spacing_m` apart.
+
+    `guard=False` leaves the thesis's cost, the template's misfit alone.
+    """
 
     points: int = 10
     spacing_m: float = 0.02
+    guard: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.require_at_least(points=1, spacing_m=0)
+        self.require_at_least(points=1, spacing_m=0.0)
 
     def remarks(self, capture: Capture) -> list[str]:
         if capture.rate_hz >= TEMPLATE_RATE_HZ:
@@ -52,28 +55,28 @@ class _BestPoints(Focus):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cft(_BestPoints):
+class Cft(BestPoints):
     """Search for the point whose signal best fits the heartbeat template, starting from the last window's.
 
     Each of up to `iterations` rounds tries `samples` points in the whole box and as many near the best so
     far. The search stops early once the cost is down to `target_cost`.
     """
 
-    target_cost: float = 0.01
-    iterations: int = 20
+    target_cost: float = 0.1
+    iterations: int = 10
     samples: int = 16
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.require_at_least(target_cost=0, iterations=0, samples=1)
+        self.require_at_least(target_cost=0.0, iterations=0, samples=1)
 
     def choose(self, view: View, previous: Choice | None, rng: np.random.Generator) -> Choice:
         starts_m = np.empty((0, 3)) if previous is None else previous.points_m
         starts_m = starts_m[((starts_m >= view.low_m) & (starts_m <= view.high_m)).all(axis=1)]
         # Enough candidates to fill every channel, should the search stop at once.
-        spare_m = _latin_hypercube(view.low_m, view.high_m, 3 * (self.points - len(starts_m)), rng)
+        spare_m = _latin_hypercube(view.low_m, view.high_m, 3 * max(0, self.points - len(starts_m)), rng)
         tried_m, costs = search(
-            lambda points_m: _costs(view, points_m),
+            HeartCost(view, self.guard),
             np.vstack([starts_m, view.centre_m, spare_m]),
             view.low_m,
             view.high_m,
@@ -86,14 +89,18 @@ class Cft(_BestPoints):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grid(_BestPoints):
+class Grid(BestPoints):
     """CFT's cost at every point of a grid with `counts` points along x, y and z."""
 
-    counts: tuple[int, int, int] = (21, 41, 11)
+    counts: Sequence[int] = (21, 21, 11)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require_axes("counts", 1)
 
     def choose(self, view: View, previous: Choice | None, rng: np.random.Generator) -> Choice:
         points_m = view.grid(self.counts)
-        return self._pick(view, points_m, _costs(view, points_m))
+        return self._pick(view, points_m, HeartCost(view, self.guard)(points_m))
 
 
 def search(
@@ -132,11 +139,6 @@ def search(
         else:
             region_m = max(region_m / 2, _FINEST_M)
     return np.vstack(tried_m), np.concatenate(costs)
-
-
-def _costs(view: View, points_m: Points) -> Costs:
-    batches = (points_m[start : start + _BATCH] for start in range(0, len(points_m), _BATCH))
-    return np.concatenate([heart_cost(view.steps(view.echoes(batch)), view.rate_hz) for batch in batches])
 
 
 def _latin_hypercube(low_m: np.ndarray, high_m: np.ndarray, count: int, rng: np.random.Generator) -> Points:

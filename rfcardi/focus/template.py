@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Complex, Float, Int
 from scipy import fft
 
 ENVELOPE_HZ = 100.0
-TEMPLATE_RATE_HZ = 80.0
-"""The lowest frame rate at which the two vibrations can be told apart."""
-
 BAND_HZ = (0.5, 50.0)
 SMOOTH_S = 0.02
 PERIOD_S = (1 / 3, 1.5)
@@ -42,77 +40,74 @@ class TemplateFit:
     envelope: Float[np.ndarray, "point time"]
     template: Float[np.ndarray, "point time"]
     cost: Float[np.ndarray, "point"]
+    regularity: Float[np.ndarray, "point"]
 
 
-def heart_cost(steps_rad: Float[np.ndarray, "point step"], rate_hz: float) -> Float[np.ndarray, "point"]:
-    """The template's misfit, or at a rate too low for the template, `rhythm_cost`. Lower is better."""
-    if rate_hz < TEMPLATE_RATE_HZ:
-        return rhythm_cost(steps_rad, rate_hz)
-    return fit_template(vibration_envelope(steps_rad, rate_hz)).cost
+class Beats(NamedTuple):
+    """The row and sample of each dominant peak, in order; and each row's `periodicity` and median peak."""
 
-
-def rhythm_cost(steps_rad: Float[np.ndarray, "point step"], rate_hz: float) -> Float[np.ndarray, "point"]:
-    """One minus the acceleration's highest autocorrelation at the period of a heartbeat."""
-    acceleration = vibration(steps_rad, rate_hz, (0.8, 8.0)).real
-    return 1 - _periods(acceleration)[1]
+    rows: Int[np.ndarray, "beat"]
+    peaks: Int[np.ndarray, "beat"]
+    periods: Int[np.ndarray, "point"]
+    regularity: Float[np.ndarray, "point"]
+    typical: Float[np.ndarray, "point"]
 
 
 def vibration(
-    steps_rad: Float[np.ndarray, "point step"], rate_hz: float, band_hz: tuple[float, float] | None = None
-) -> np.ndarray:
-    """The band-passed second derivative of the phase as an analytic signal at `ENVELOPE_HZ`."""
-    band_hz = band_hz or BAND_HZ
-    fade, size, response, points, kept = _differentiator(steps_rad.shape[1] + 1, rate_hz, band_hz)
+    steps_rad: Float[np.ndarray, "point step"],
+    rate_hz: float,
+    amplitude: Float[np.ndarray, "point step+1"] | None = None,
+    band_hz: tuple[float, float] = BAND_HZ,
+) -> Complex[np.ndarray, "point time"]:
+    """The band-passed second derivative of the phase, as an analytic signal at `ENVELOPE_HZ`.
+
+    With the echo's `amplitude`, each moment counts by how bright the echo then is.
+    """
+    steps = steps_rad.shape[1]
+    fade, size, response, points, kept = _differentiator(steps + 1, rate_hz, band_hz)
     curvature = np.zeros((len(steps_rad), size), np.float32)
-    np.subtract(steps_rad[:, 1:], steps_rad[:, :-1], out=curvature[:, 1 : steps_rad.shape[1]])
+    np.subtract(steps_rad[:, 1:], steps_rad[:, :-1], out=curvature[:, 1:steps])
+    if amplitude is not None:
+        curvature[:, : steps + 1] *= amplitude
     curvature *= fade
     spectrum = fft.rfft(curvature)[:, : len(response)] * response
     return fft.ifft(spectrum, points)[:, :kept]
 
 
-def vibration_envelope(
-    steps_rad: Float[np.ndarray, "point step"], rate_hz: float
-) -> Float[np.ndarray, "point time"]:
-    """The smoothed magnitude of `vibration`."""
-    return smooth(np.abs(vibration(steps_rad, rate_hz)))
-
-
 def smooth(x: Float[np.ndarray, "point time"]) -> Float[np.ndarray, "point time"]:
     """A Gaussian blur of `SMOOTH_S`."""
     size = fft.next_fast_len(x.shape[1] + round(4 * SMOOTH_S * ENVELOPE_HZ), real=True)
-    blur = np.exp(-2 * (np.pi * SMOOTH_S * np.fft.rfftfreq(size, 1 / ENVELOPE_HZ)) ** 2).astype(np.float32)
+    blur = np.exp(-2 * (np.arange(size // 2 + 1, dtype=np.float32) * (np.pi * SMOOTH_S * ENVELOPE_HZ / size)) ** 2)
     return fft.irfft(fft.rfft(x, size) * blur, size)[:, : x.shape[1]]
 
 
-def find_beats(
-    envelope: Float[np.ndarray, "point time"],
-) -> tuple[Int[np.ndarray, "beat"], Int[np.ndarray, "beat"], Int[np.ndarray, "point"], Float[np.ndarray, "point"]]:
-    """Each dominant peak's row and sample, in order; and each row's period in samples and median peak.
-
-    Peaks are taken from the tallest down, most of a period apart, however low: a lone bump is not a heart.
-    """
-    rows, times = np.arange(len(envelope)), np.arange(envelope.shape[1], dtype=np.int32)
-    periods = _periods(envelope)[0]
-    apart = np.ceil(SPACING * periods).astype(np.int32)[:, None]
-    left = np.zeros_like(envelope)
+def find_beats(envelope: Float[np.ndarray, "point time"]) -> Beats:
+    """Take peaks from the tallest down, most of a period apart, however low: a lone bump is not a heart."""
+    rows, samples = np.arange(len(envelope)), envelope.shape[1]
+    periods, regularity = periodicity(envelope)
+    apart = np.ceil(SPACING * periods).astype(int)[:, None]
+    margin = apart.max()
+    nearby = np.clip(np.arange(1 - margin, margin), 1 - apart, apart - 1)
+    left = np.zeros((len(rows), samples + margin), np.float32)
     inner = envelope[:, 1:-1]
-    left[:, 1:-1] = inner * ((inner > envelope[:, :-2]) & (inner >= envelope[:, 2:]))
-    peaks, heights = [], []
+    left[:, 1 : samples - 1] = inner * ((inner > envelope[:, :-2]) & (inner >= envelope[:, 2:]))
+    flat, firsts, peaks, heights = left.ravel(), rows * left.shape[1], [], []
     while True:
-        peaks.append(left.argmax(axis=1).astype(np.int32))
-        heights.append(left[rows, peaks[-1]])
+        peaks.append(firsts + left.argmax(axis=1))
+        heights.append(flat[peaks[-1]])
         if not heights[-1].max() > 0:
             break
-        left *= np.abs(times - peaks[-1][:, None]) >= apart
+        # What falls off a row's start lands in the empty margin of the row before.
+        flat[peaks[-1][:, None] + nearby] = 0
     found = np.array(heights) > 0
     typical = np.array(heights)[found.sum(axis=0) // 2, rows]
-    order = np.sort((rows * len(times) + np.array(peaks))[found])
-    return order // len(times), order % len(times), periods, typical
+    beat_rows, beat_peaks = np.divmod(np.sort(np.array(peaks)[found]), left.shape[1])
+    return Beats(beat_rows, beat_peaks, periods, regularity, typical)
 
 
 def fit_template(envelope: Float[np.ndarray, "point time"]) -> TemplateFit:
     """Fit two Gaussians to every beat. The first stands on the beat's peak; the rest is least squares."""
-    rows, peaks, periods, typical = find_beats(envelope)
+    rows, peaks, periods, regularity, typical = find_beats(envelope)
     envelope = envelope / np.where(typical > 0, typical, np.inf).astype(np.float32)[:, None]
     samples = envelope.shape[1]
 
@@ -120,7 +115,8 @@ def fit_template(envelope: Float[np.ndarray, "point time"]) -> TemplateFit:
     follows = np.diff(rows, prepend=-1) == 0
     lead = np.where(follows, np.minimum(_LEAD, 3 * np.diff(peaks, prepend=0) // 10), _LEAD)
     starts = np.maximum(peaks - lead, 0)
-    stops = np.where(np.roll(follows, -1), np.roll(starts, -1), samples)
+    stops = np.full(len(peaks), samples)
+    stops[:-1][follows[1:]] = starts[follows]
     owned = (_LAGS >= (starts - peaks)[:, None]) & (_LAGS < (stops - peaks)[:, None])
     index = (rows * samples + peaks)[:, None] + _LAGS
     weight = owned.astype(np.float32)
@@ -144,10 +140,10 @@ def fit_template(envelope: Float[np.ndarray, "point time"]) -> TemplateFit:
     template.ravel()[index[owned]] = (fit_first(beats - second) + second)[owned]
     misfit = envelope - template
     cost = np.einsum("pt,pt->p", misfit, misfit) / samples
-    return TemplateFit(envelope, template, np.where(typical > 0, cost, np.inf))
+    return TemplateFit(envelope, template, np.where(typical > 0, cost, np.inf), regularity)
 
 
-def _periods(x: Float[np.ndarray, "point time"]) -> tuple[Int[np.ndarray, "point"], Float[np.ndarray, "point"]]:
+def periodicity(x: Float[np.ndarray, "point time"]) -> tuple[Int[np.ndarray, "point"], Float[np.ndarray, "point"]]:
     """The lag of the highest autocorrelation among a heart's periods, and its height."""
     shortest, longest = (round(period_s * ENVELOPE_HZ) for period_s in PERIOD_S)
     size = fft.next_fast_len(x.shape[1] + longest, real=True)

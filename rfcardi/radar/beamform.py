@@ -17,11 +17,12 @@ class Beamformer:
 
     Steering vectors of so short a stretch of range span few dimensions, so only the chirps' projections
     on those are kept. Without an array, the channels are weighted at each range so as to gather the most
-    moving power, which needs neither geometry nor calibration. `taper` puts a Hann window on each chirp.
+    moving power, which needs neither geometry nor calibration. `taper` is the β of a Kaiser window on each
+    chirp; Eq. 3.1 has none. Lost frames are bridged by straight lines.
     """
 
     def __init__(
-        self, capture: Capture, start: int, stop: int, near_m: float, far_m: float, taper: bool = False
+        self, capture: Capture, start: int, stop: int, near_m: float, far_m: float, taper: float = 0.0
     ) -> None:
         self._chirp, self._array = capture.chirp, capture.array
         if self._array is not None:
@@ -39,11 +40,19 @@ class Beamformer:
             summed = sum((chirps[:, loop] for loop in range(1, capture.loops)), chirps[:, 0])
             into = self._frames[first - start : first - start + block].reshape(-1, basis.shape[1])
             np.matmul(summed.reshape(-1, self._chirp.samples), basis, out=into)
+        known = np.flatnonzero(~capture.missing[start:stop])
+        if len(lost := np.flatnonzero(capture.missing[start:stop])):
+            position = np.interp(lost, known, np.arange(len(known)))
+            before, after = (self._frames[known[side(position).astype(int)]] for side in (np.floor, np.ceil))
+            self._frames[lost] = before + (position % 1)[:, None, None] * (after - before)
         if self._array is None:
-            self._combiners = self._fit_combiners(~capture.missing[start:stop])
+            self._combiners = self._fit_combiners()
 
     def __call__(self, points_m: Float[np.ndarray, "point 3"]) -> Complex[np.ndarray, "point frame"]:
-        """Each point's echo, summed over loops, channels and samples. Its phase grows with distance."""
+        """Each point's echo, summed over loops, channels and samples. Its phase grows with distance.
+
+        The weights have unit norm, so noise has the same power at every point.
+        """
         if self._array is None:
             ranges_m = np.linalg.norm(points_m, axis=1, keepdims=True)
         else:
@@ -59,11 +68,17 @@ class Beamformer:
             channels = self._combiners[np.rint(position[:, 0] / (_TABLE_STEPS // 4)).astype(int)]
         else:
             channels = np.exp(-4j * np.pi / self._chirp.wavelength_m * ranges_m) * self._array.gain.conj()
+            channels /= np.linalg.norm(self._array.gain)
         weights = weights * channels.astype(np.complex64)[..., None]
-        return weights.reshape(len(points_m), -1) @ self._frames.reshape(len(self._frames), -1).T
+        return weights.reshape(len(points_m), -1) @ self.components
 
-    def _fit_combiners(self, known: np.ndarray) -> Complex[np.ndarray, "range channel"]:
-        echoes = np.tensordot(self._table[:: _TABLE_STEPS // 4], self._frames[known], (1, 2))
+    @property
+    def components(self) -> Complex[np.ndarray, "component frame"]:
+        """Orthonormal parts of the data, of which every point's echo is a mixture."""
+        return self._frames.reshape(len(self._frames), -1).T
+
+    def _fit_combiners(self) -> Complex[np.ndarray, "range channel"]:
+        echoes = np.tensordot(self._table[:: _TABLE_STEPS // 4], self._frames, (1, 2))
         echoes -= echoes.mean(axis=1, keepdims=True)
         return np.linalg.eigh(echoes.conj().mT @ echoes)[1][..., -1]
 
@@ -75,12 +90,12 @@ def _steering(samples: int, bins: Float[np.ndarray, "range"]) -> Complex[np.ndar
 
 @lru_cache(maxsize=32)
 def _subspace(
-    samples: int, bins: int, taper: bool
+    samples: int, bins: int, taper: float
 ) -> tuple[Complex[np.ndarray, "sample basis"], Complex[np.ndarray, "row basis"]]:
     """A basis for the steering vectors of range bins 0 to `bins`, and their coordinates on a fine grid."""
     vectors = _steering(samples, np.arange(bins * _TABLE_STEPS + 1) / _TABLE_STEPS)
-    if taper:
-        vectors *= np.hanning(samples + 2)[1:-1]
+    window = np.kaiser(samples, taper)
+    vectors *= window / np.linalg.norm(window)
     _, sizes, rows = np.linalg.svd(vectors[:: _TABLE_STEPS // 4], full_matrices=False)
     rows = rows[sizes > _TOLERANCE * sizes[0]]
     return rows.T, (vectors @ rows.conj().T).astype(np.complex64)

@@ -1,0 +1,4 @@
+defaults:
+  - common
+  - source
+  - _self_

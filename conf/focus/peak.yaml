@@ -1,0 +1,5 @@
+defaults:
+  - base/range_bins
+  - _self_
+
+_target_: rfcardi.focus.range_bins.Peak

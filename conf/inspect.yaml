@@ -1,0 +1,6 @@
+defaults:
+  - common
+  - source
+  - _self_
+
+plots: true

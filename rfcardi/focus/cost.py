@@ -1,0 +1,80 @@
+"""The cost that CFT minimises: the template's misfit, guarded against echoes that fade."""
+
+from functools import lru_cache
+
+import numpy as np
+from jaxtyping import Complex, Float
+from scipy import fft
+
+from rfcardi.focus.base import View
+from rfcardi.focus.template import BAND_HZ, TemplateFit, fit_template, periodicity, smooth, vibration
+
+TEMPLATE_RATE_HZ = 80.0
+"""The lowest frame rate at which the two vibrations can be told apart."""
+
+MICRO_MOTION_HZ = 10.0
+_RHYTHM_BAND_HZ = (0.8, 8.0)
+_BATCH = 64
+
+
+class HeartCost:
+    """Scores points of one view; lower is better.
+
+    Where an echo passes near zero its phase slips, and a few such spikes fit the template better than any
+    heart. The guard weighs the signal by the echo's amplitude, and multiplies the misfit by the envelope's
+    irregularity and by `penalty`. Below `TEMPLATE_RATE_HZ` the acceleration's irregularity is the misfit.
+    """
+
+    def __init__(self, view: View, guard: bool = True) -> None:
+        self._view, self._guard = view, guard
+        self._total = micro_motion(view.echoes.components, view.rate_hz).sum()
+
+    def __call__(self, points_m: Float[np.ndarray, "point 3"]) -> Float[np.ndarray, "point"]:
+        batches = (points_m[start : start + _BATCH] for start in range(0, len(points_m), _BATCH))
+        return np.concatenate([self._score(self._view.echoes(batch)) for batch in batches])
+
+    def fit(self, echoes: Complex[np.ndarray, "point frame"]) -> TemplateFit:
+        """The template fitted to these echoes' envelopes."""
+        amplitude = np.abs(echoes) if self._guard else None
+        return fit_template(smooth(np.abs(vibration(self._view.steps(echoes), self._view.rate_hz, amplitude))))
+
+    def penalty(self, echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
+        """1 for a steady echo that gathers all the view's micro-motion, and more for any other."""
+        share = micro_motion(echoes, self._view.rate_hz) / (self._total + 1e-30)
+        return fading(self._view.measured(echoes)) / (share + 1e-12)
+
+    def _score(self, echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
+        if self._view.rate_hz >= TEMPLATE_RATE_HZ:
+            fit = self.fit(echoes)
+            misfit = fit.cost * (1 - fit.regularity) if self._guard else fit.cost
+        else:
+            acceleration = vibration(self._view.steps(echoes), self._view.rate_hz, band_hz=_RHYTHM_BAND_HZ).real
+            misfit = 1 - periodicity(acceleration)[1]
+        return misfit * self.penalty(echoes) if self._guard else misfit
+
+
+def fading(echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
+    """How much more phase noise an echo has than a steady one of the same power."""
+    power = np.abs(echoes) ** 2 + np.float32(1e-20)
+    return power.mean(axis=1) * np.mean(1 / power, axis=1)
+
+
+def micro_motion(
+    echoes: Complex[np.ndarray, "point frame"], rate_hz: float, lowest_hz: float = MICRO_MOTION_HZ
+) -> Float[np.ndarray, "point"]:
+    """Echo power at the Doppler frequencies of the heart's vibrations, which breathing does not reach."""
+    window, size, band = _doppler_band(echoes.shape[1], rate_hz, lowest_hz)
+    return np.abs(fft.fft(echoes * window, size)) ** 2 @ band
+
+
+def micro_motion_edge_hz(rate_hz: float, lowest_hz: float) -> float:
+    """Where micro-motion begins: at `lowest_hz`, or lower if the frame rate leaves no room above that."""
+    return min(lowest_hz, rate_hz / 8)
+
+
+@lru_cache(maxsize=16)
+def _doppler_band(frames: int, rate_hz: float, lowest_hz: float) -> tuple[np.ndarray, int, np.ndarray]:
+    size = fft.next_fast_len(frames)
+    hz = np.abs(np.fft.fftfreq(size, 1 / rate_hz))
+    band = (hz >= micro_motion_edge_hz(rate_hz, lowest_hz)) & (hz <= BAND_HZ[1])
+    return np.hanning(frames).astype(np.float32), size, band.astype(np.float32)
