@@ -1,6 +1,6 @@
 """Slow-time signals with their reference: what every reader makes and every method takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -69,3 +69,17 @@ class Recording:
     @property
     def times_s(self) -> Float[np.ndarray, "time"]:
         return np.arange(self.samples.shape[1]) / self.rate_hz
+
+    def crop(self, start_s: float, stop_s: float = np.inf) -> "Recording":
+        """That stretch with its part of the reference, on a clock that starts with it."""
+        first, last = (round(np.clip(time_s, 0, self.duration_s) * self.rate_hz) for time_s in (start_s, stop_s))
+        start_s, stop_s = first / self.rate_hz, last / self.rate_hz
+        ecg, beats_s = self.ecg, self.beats_s
+        if ecg is not None:
+            low, high = np.searchsorted(ecg.times_s, [start_s, stop_s])
+            shift_s = ecg.start_s + low / ecg.rate_hz - start_s
+            ecg = Ecg(ecg.samples[low:high], ecg.rate_hz, float(shift_s)) if high > low else None
+        if beats_s is not None:
+            beats_s = beats_s[(beats_s >= start_s) & (beats_s < stop_s)] - start_s
+        missing = None if self.missing is None else self.missing[first:last]
+        return replace(self, samples=self.samples[:, first:last], missing=missing, ecg=ecg, beats_s=beats_s)

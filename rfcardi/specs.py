@@ -1,5 +1,6 @@
 """Objects described by plain dictionaries, the form in which configs and checkpoints hold them."""
 
+import inspect
 import pkgutil
 from collections.abc import Mapping
 from typing import Any
@@ -13,14 +14,23 @@ Spec = Mapping[str, Any]
 def build(spec: Spec, **extra: Any) -> Any:
     """Call the spec's target with its arguments and `extra`."""
     arguments = {key: _build_argument(value) for key, value in spec.items() if key != "_target_"}
+    target = resolve(spec["_target_"])
     try:
-        target = pkgutil.resolve_name(spec["_target_"])
+        inspect.signature(target).bind(**arguments | extra)
+    except TypeError as error:
+        raise InputError(f"The settings do not fit {spec['_target_']}: {error}. Check their names.") from error
+    return target(**arguments | extra)
+
+
+def resolve(target: str) -> Any:
+    """The object behind a dotted name."""
+    try:
+        return pkgutil.resolve_name(target)
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(
-            f"_target_={spec['_target_']} cannot be imported ({error}). "
+            f"_target_={target} cannot be imported ({error}). "
             "Check the spelling, and install its package or add its folder to PYTHONPATH."
         ) from error
-    return target(**arguments | extra)
 
 
 def _build_argument(value: Any) -> Any:

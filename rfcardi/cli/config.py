@@ -14,6 +14,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rfcardi.errors import InputError
+from rfcardi.workflows.recipe import Recipe
 
 Config = dict[str, Any]
 
@@ -71,6 +72,11 @@ def compose(command: str, overrides: Iterable[str] = ()) -> Config:
     """The command's config with the overrides applied."""
     with config_errors(command), hydra.initialize_config_module("rfcardi.conf", version_base="1.3"):
         return plain(hydra.compose(command, list(overrides)))
+
+
+def load_recipe(*overrides: str) -> Recipe:
+    """The training settings that `rfcardi train` would use with these words, such as `"model=compact"`."""
+    return Recipe.from_config(compose("train", parse(overrides).overrides))
 
 
 def plain(config: DictConfig) -> Config:

@@ -18,9 +18,7 @@ def match_beats(
     """Indices of the true and found beats that pair one to one, closest first. Both must be sorted."""
     low = np.searchsorted(found_s, true_s - tolerance_s, "left")
     high = np.searchsorted(found_s, true_s + tolerance_s, "right")
-    candidates = [
-        (abs(true_s[i] - found_s[j]), i, j) for i in range(len(true_s)) for j in range(low[i], high[i])
-    ]
+    candidates = [(abs(true_s[i] - found_s[j]), i, j) for i in range(len(true_s)) for j in range(low[i], high[i])]
     pairs: dict[int, int] = {}
     taken: set[int] = set()
     for _, i, j in sorted(candidates):

@@ -4,8 +4,8 @@ import numpy as np
 from jaxtyping import Complex, Float
 
 _FIT_POINTS = 20_000
-# Median distance from the fitted ring, in standard deviations of the samples. A blob gives 0.3 or more.
-_RING_SPREAD = 0.2
+# Median distance from the fitted ring, against the median distance from the mean. A blob gives 0.4.
+_RING_SPREAD = 0.25
 _FLATTEST_ELLIPSE = 0.4
 
 
@@ -20,7 +20,7 @@ def demodulate(iq: Complex[np.ndarray, "time"]) -> Float[np.ndarray, "time"] | N
 
 def correct_iq(iq: Complex[np.ndarray, "time"]) -> Complex[np.ndarray, "time"] | None:
     """The samples moved and sheared onto the unit circle, or None if they follow no arc."""
-    scale = np.std(iq)
+    scale = np.median(np.abs(iq - iq.mean()))
     if scale == 0:
         return None
     origin = -iq.mean() / scale

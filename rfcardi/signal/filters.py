@@ -30,9 +30,7 @@ def bandpass(
     return signal.sosfiltfilt(sections, x, padlen=padding)
 
 
-def second_derivative(
-    x: Float[np.ndarray, "*channel time"], rate_hz: float
-) -> Float[np.ndarray, "*channel time"]:
+def second_derivative(x: Float[np.ndarray, "*channel time"], rate_hz: float) -> Float[np.ndarray, "*channel time"]:
     """The seven-point, noise-robust differentiator of Chen et al. (MMECG)."""
     padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(3, 3)], mode="reflect", reflect_type="odd")
     return ndimage.convolve1d(padded, _SECOND_DERIVATIVE * rate_hz**2)[..., 3:-3]

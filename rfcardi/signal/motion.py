@@ -34,7 +34,10 @@ def motion(recording: Recording) -> Float[np.ndarray, "trace time"]:
 
 
 def acceleration(
-    recording: Recording, rate_hz: float | None = None, low_hz: float = 0.5, high_hz: float = 50.0
+    recording: Recording,
+    rate_hz: float | None = None,
+    low_hz: float | None = 0.5,
+    high_hz: float | None = 50.0,
 ) -> Float[np.ndarray, "trace time"]:
     """The thesis's cardiac signal: band-passed and differentiated twice, at `rate_hz` if given."""
     rate_hz = rate_hz or recording.rate_hz

@@ -8,14 +8,19 @@ from rfcardi.signal.filters import bandpass
 
 
 def resample(
-    x: Inexact[np.ndarray, "*channel time"], from_hz: float, to_hz: float
+    x: Inexact[np.ndarray, "*channel time"],
+    from_hz: float,
+    to_hz: float,
+    first: float = 0.0,
+    samples: int | None = None,
 ) -> Inexact[np.ndarray, "*channel resampled"]:
-    """The same stretch of time at another rate; the first sample stays in place."""
-    if from_hz == to_hz:
-        return x
+    """The same stretch of time at another rate, or `samples` of it from the position `first` on."""
+    if from_hz == to_hz and not first:
+        return x[..., :samples]
     if to_hz < from_hz:
         x = bandpass(x, from_hz, None, 0.42 * to_hz, order=8)
-    return sample_at(x, np.arange(round(x.shape[-1] * to_hz / from_hz)) * (from_hz / to_hz))
+    samples = round(x.shape[-1] * to_hz / from_hz) if samples is None else samples
+    return sample_at(x, first + np.arange(samples) * (from_hz / to_hz))
 
 
 def sample_at(

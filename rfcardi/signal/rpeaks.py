@@ -75,8 +75,6 @@ def _detect(lead: Float[np.ndarray, "time"]) -> Int[np.ndarray, "beat"]:
     return peaks[(peaks > 0) & (peaks < len(lead) - 1)]
 
 
-def _climb(
-    x: Float[np.ndarray, "time"], starts: Int[np.ndarray, "peak"], reach: int
-) -> Int[np.ndarray, "peak"]:
+def _climb(x: Float[np.ndarray, "time"], starts: Int[np.ndarray, "peak"], reach: int) -> Int[np.ndarray, "peak"]:
     around = starts[:, None] + np.arange(-reach, reach + 1)
     return starts - reach + x.take(around, mode="clip").argmax(axis=1)

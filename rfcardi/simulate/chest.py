@@ -96,11 +96,7 @@ def simulate_recording(
     else:
         observed = chest_m * (rad_per_m if signal == "phase" else 1)
     lead = resample(heart.ecg, fine_hz, _ECG_RATE_HZ)
-    lead = (
-        lead
-        + 0.008 * rng.normal(size=len(lead))
-        + 0.05 * coloured_noise(len(lead), _ECG_RATE_HZ, 0.2, 6, rng)
-    )
+    lead = lead + 0.008 * rng.normal(size=len(lead)) + 0.05 * coloured_noise(len(lead), _ECG_RATE_HZ, 0.2, 6, rng)
     return Recording(
         name,
         observed,

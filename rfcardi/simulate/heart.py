@@ -77,7 +77,7 @@ def draw_subject(rng: np.random.Generator) -> Subject:
         ),
         breath_bpm=between(10, 21),
         breath_depth_m=between(1.5e-3, 6e-3),
-    )  # fmt: skip
+    )
 
 
 def simulate_heart(subject: Subject, duration_s: float, rate_hz: float, rng: np.random.Generator) -> Heart:

@@ -1,0 +1,4 @@
+_target_: rfcardi.datasets.augment.Masking
+probability: 0.5
+time_s: 0.4
+rows: 6

@@ -1,0 +1,6 @@
+defaults:
+  - common
+  - source
+  - study
+  - training
+  - _self_

@@ -1,0 +1,9 @@
+defaults:
+  - common
+  - focus: cft
+  - training
+  - _self_
+
+subjects: 10
+tested: 2
+duration_s: 30

@@ -1,0 +1,11 @@
+defaults:
+  - common
+  - source
+  - logger: csv
+  - _self_
+
+checkpoint: bundled
+trust: false # let a checkpoint name classes from outside rfcardi
+device: null # the best that there is
+robustness: false
+cache: null

@@ -1,0 +1,10 @@
+# @package _global_
+# radarODE's single-cycle generator. Add model=rfcardi for the paper's width.
+defaults:
+  - override /model: compact
+  - override /task: cycles
+
+model:
+  _target_: rfcardi.models.radarode.RadarOde
+  multitask: false
+pretrain: false

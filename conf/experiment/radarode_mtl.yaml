@@ -1,0 +1,7 @@
+# @package _global_
+# radarODE-MTL: three heads, balanced by EGA. Add model=rfcardi for the paper's width.
+defaults:
+  - radarode
+
+model: { multitask: true }
+task: { balance: ega }

@@ -1,0 +1,5 @@
+defaults:
+  - common
+  - _self_
+
+trust: false # let a checkpoint name classes from outside rfcardi

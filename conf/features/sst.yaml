@@ -1,0 +1,9 @@
+_target_: rfcardi.datasets.features.Spectrogram
+method: sst
+window_s: 4.0
+low_hz: 0.5
+high_hz: 50.0
+frame_hz: 30
+top_hz: 100.0
+voices: 10
+rows: 71

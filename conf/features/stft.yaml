@@ -1,0 +1,4 @@
+defaults:
+  - sst
+
+method: stft

@@ -1,0 +1,4 @@
+_target_: rfcardi.datasets.features.Waveform
+window_s: 8.0
+low_hz: 0.5
+high_hz: 80.0

@@ -1,0 +1,15 @@
+# @package _global_
+defaults:
+  - /features: waveform
+  - /augment: disturb
+  - /task: ecg
+  - _self_
+
+model_name: pulsenet
+model:
+  _target_: rfcardi.models.pulsenet.PulseNet
+  width: 48
+  dilations: [1, 2, 4, 8, 1, 2, 4, 8]
+
+pretrain: false # whether crossval pre-trains inside each fold
+steps: { pretrain: 300, train: 1500, adapt: 300 }

@@ -1,0 +1,18 @@
+# @package _global_
+# The thesis's model at its own size. It wants a GPU.
+defaults:
+  - /features: sst
+  - /augment: none
+  - /task: ecg
+  - _self_
+
+model_name: rfcardi
+model:
+  _target_: rfcardi.models.rfcardi.RFcardi
+  widths: [32, 128, 256, 512]
+  decoder_widths: [128, 64, 32, 16]
+  deform: auto # fast, torchvision or plain
+
+pretrain: true
+steps: { pretrain: 2000, train: 5000, adapt: 300 }
+optimizer: { lr: 1e-3 }

@@ -1,0 +1,3 @@
+folds: 5 # or all
+split: subject # or recording
+only_folds: null

@@ -1,0 +1,5 @@
+defaults:
+  - common
+  - source
+  - training
+  - _self_

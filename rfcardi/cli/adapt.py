@@ -1,0 +1,29 @@
+"""Fit a trained model to a new person or room from a short stretch with ECG.
+
+  rfcardi adapt radar.npy signal=phase rate_hz=130 ecg=ecg.npy ecg_rate_hz=130 checkpoint=best.ckpt
+
+  checkpoint=bundled      the model to start from
+  labelled_s=30           how much of each recording's reference to learn from; null for all
+
+Writes best.ckpt. If labelled time is left over, it is scored as by `evaluate`, beside the model before
+adapting and the person's own mean beat.
+"""
+
+from pathlib import Path
+
+from rfcardi.cli.config import Config
+from rfcardi.cli.source import cached, fingerprints
+from rfcardi.workflows.adapting import adapt
+from rfcardi.workflows.evaluating import RESULT_FILES, write_results
+from rfcardi.workflows.recipe import Recipe
+
+WRITES = ("best.ckpt", "last.ckpt", *RESULT_FILES)
+RESUMES = True
+
+
+def run(config: Config, out: Path) -> Config:
+    recordings, labelled_s = cached(config, check_alignment=True), config["labelled_s"]
+    if results := adapt(recordings, Recipe.from_config(config), out, config["init"], labelled_s):
+        lead = f"Adapted on the first {labelled_s} s of each reference; times count from the end of that stretch."
+        write_results(results, out, lead, tracker=config["logger"])
+    return fingerprints(recordings)

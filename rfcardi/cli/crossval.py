@@ -1,0 +1,39 @@
+"""Cross-validate a model: train and test in each fold, and pool the scores.
+
+  rfcardi crossval manifest.csv folds=5 split=subject
+  rfcardi crossval manifest.csv hydra/launcher=joblib
+
+  folds=5                 or all, to leave one out
+  split=subject           or recording
+  only_folds=[0,1]        run just these
+  pretrain=true           pre-train inside each fold; the default depends on the model
+  hydra/launcher=NAME     run the folds at once: joblib, submitit_local or submitit_slurm
+
+It takes the keys of `train` and writes the files of `evaluate`. The same command resumes a stopped study.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from rfcardi.cli.config import Config
+from rfcardi.cli.source import cached, fingerprints
+from rfcardi.workflows.crossval import crossval, plan_folds, run_fold
+from rfcardi.workflows.evaluating import RESULT_FILES
+from rfcardi.workflows.recipe import Recipe
+
+WRITES = ("folds", *RESULT_FILES)
+RESUMES = True
+FOLD_KEYS = ("folds", "split", "only_folds")
+
+
+def jobs(config: Config, out: Path) -> list[Callable[[], object]]:
+    recipe = Recipe.from_config(config)
+    folds = plan_folds(cached(config), recipe, *(config[key] for key in FOLD_KEYS))
+    return [partial(run_fold, fold, recipe, out, config["init"]) for fold in folds]
+
+
+def run(config: Config, out: Path) -> Config:
+    recordings = cached(config, check_alignment=True)
+    crossval(recordings, Recipe.from_config(config), out, **{key: config[key] for key in (*FOLD_KEYS, "init")})
+    return fingerprints(recordings)

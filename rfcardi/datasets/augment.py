@@ -1,0 +1,131 @@
+"""Random changes to training windows."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from jaxtyping import Float
+
+from rfcardi.datasets.features import RATE_HZ, Features, Frames, Spectrogram, Waveform
+from rfcardi.errors import InputError
+from rfcardi.signal.filters import bandpass
+
+Targets = Float[np.ndarray, "2 time"]
+
+
+@dataclass(frozen=True)
+class Augment:
+    """No change, and the base of every augmentation."""
+
+    def view(self, features: Features) -> Features:
+        """The features that training windows are cut from; `__call__` turns them into the model's."""
+        return features
+
+    def __call__(self, frames: Frames, targets: Targets, rng: np.random.Generator) -> tuple[Frames, Targets]:
+        return frames, targets
+
+    def _require(self, features: Features, kind: type[Features]) -> None:
+        if not isinstance(features, kind):
+            raise InputError(
+                f"The augmentation {type(self).__name__} works on {kind.__name__} features, but the model's are "
+                f"{type(features).__name__}. Choose another augment= or model=."
+            )
+
+
+@dataclass(frozen=True)
+class Masking(Augment):
+    """Zero a random stretch of time and a random band of rows."""
+
+    probability: float = 0.5
+    time_s: float = 0.4
+    rows: int = 6
+
+    def view(self, features: Features) -> Features:
+        self._require(features, Spectrogram)
+        return features
+
+    def __call__(self, frames: Frames, targets: Targets, rng: np.random.Generator) -> tuple[Frames, Targets]:
+        if rng.random() < self.probability:
+            width = round(self.time_s * RATE_HZ * frames.shape[-1] / targets.shape[-1])
+            row, frame = rng.integers(frames.shape[1]), rng.integers(frames.shape[2])
+            frames = frames.copy()
+            frames[:, row : row + self.rows] = frames[..., frame : frame + width] = 0
+        return frames, targets
+
+
+@dataclass(frozen=True)
+class Disturb(Augment):
+    """What differs between two real recordings, applied to waveforms.
+
+    Time is stretched by up to `stretch`. With the given probabilities, traces are mixed by a rotation
+    (which turns AC-coupled I/Q), noise is added, a burst of motion drowns a stretch, or the window is
+    replaced by noise with no heart in it.
+    """
+
+    stretch: float = 0.15
+    rotate: float = 0.5
+    noise: float = 0.7
+    burst: float = 0.3
+    empty: float = 0.05
+
+    def view(self, features: Features) -> Features:
+        self._require(features, Waveform)
+        return features
+
+    def __call__(self, frames: Frames, targets: Targets, rng: np.random.Generator) -> tuple[Frames, Targets]:
+        traces = frames[:, 0]
+        count, samples = traces.shape
+        rotate, noise, burst, empty = rng.random(4) < (self.rotate, self.noise, self.burst, self.empty)
+        if empty:
+            return (_noise(count, samples, rng) + rng.random() * _noise(count, samples, rng))[:, None], np.zeros_like(
+                targets
+            )
+        if self.stretch:
+            traces, targets = _stretch(traces, targets, np.exp(rng.uniform(-1, 1) * np.log1p(self.stretch)), rng)
+        if rotate:
+            traces = _rotations(count)[rng.integers(256)] @ traces
+        level = np.abs(traces).mean()
+        if noise:
+            traces = traces + level * rng.uniform(0, 0.9) * _noise(count, samples, rng)
+        if burst:
+            position = (np.arange(samples, dtype=np.float32) - rng.uniform(0, samples)) / (
+                rng.uniform(0.1, 0.6) * RATE_HZ
+            )
+            traces = traces + level * 10 ** rng.uniform(0, 1.3) * np.exp(-(position**2)) * _noise(count, samples, rng)
+        return traces[:, None], targets
+
+
+def _stretch(
+    traces: Float[np.ndarray, "trace time"], targets: Targets, speed: float, rng: np.random.Generator
+) -> tuple[Float[np.ndarray, "trace time"], Targets]:
+    """Play the window at another speed. If it runs out, it starts again, unlabelled at the seam."""
+    samples = traces.shape[1]
+    positions = np.arange(samples) * speed + rng.uniform(0, max(0, samples * (1 - speed)))
+    index = positions.astype(np.intp)
+    fraction = (positions - index).astype(np.float32)
+    stacked = np.concatenate([traces, targets])
+    stacked[len(traces) :, :20] = stacked[len(traces) :, -20:] = np.nan
+    a, b, c, d = (stacked.take(index + step, axis=1, mode="wrap") for step in (-1, 0, 1, 2))
+    # Catmull-Rom: a straight line between samples would dull the upper bands.
+    values = b + 0.5 * fraction * (c - a + fraction * (2 * a - 5 * b + 4 * c - d + fraction * (3 * (b - c) + d - a)))
+    return values[: len(traces)], values[len(traces) :]
+
+
+def _noise(count: int, samples: int, rng: np.random.Generator) -> Float[np.ndarray, "trace time"]:
+    colours = _noise_bank()
+    colour = colours[rng.integers(len(colours))]
+    return np.stack([colour[start : start + samples] for start in rng.integers(len(colour) - samples, size=count)])
+
+
+@cache
+def _noise_bank() -> Float[np.ndarray, "colour time"]:
+    white = np.random.default_rng(0).normal(size=2**16)
+    bands_hz = ((None, None), (None, 6), (None, 15), (4, 25), (10, 45), (20, 60), (35, None))
+    colours = np.array([bandpass(white, RATE_HZ, *band, order=1) for band in bands_hz])
+    return (colours / colours.std(axis=1, keepdims=True)).astype(np.float32)
+
+
+@cache
+def _rotations(count: int) -> Float[np.ndarray, "256 trace trace"]:
+    q, r = np.linalg.qr(np.random.default_rng(0).normal(size=(256, count, count)))
+    return (q * np.sign(np.diagonal(r, axis1=1, axis2=2))[:, None]).astype(np.float32)

@@ -1,0 +1,184 @@
+"""Prepared data on disk, found again by content, settings and code, so that it cannot go stale."""
+
+import hashlib
+import inspect
+import json
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock
+from jaxtyping import Float
+
+from rfcardi.focus import load_recording
+from rfcardi.io import Entry, entry_files
+from rfcardi.io.atomic import atomic
+from rfcardi.recording import Ecg, Recording
+from rfcardi.specs import Spec, resolve
+
+FORMAT_VERSION = 1
+Source = Entry | Recording
+_PATH_FIELDS = ("radar", "config", "board", "ecg", "beats")
+_PREPARING_CODE = ("signal", "radar", "io", "focus", "datasets")
+
+
+@dataclass(frozen=True)
+class Track:
+    """An array on disk with time first, from which a stretch is read without mapping the rest."""
+
+    path: Path
+    length: int
+    shape: tuple[int, ...]
+
+    def read(self, start: int = 0, stop: int | None = None) -> Float[np.ndarray, "*shape time"]:
+        size = int(np.prod(self.shape))
+        count = min(self.length, self.length if stop is None else stop) - start
+        flat = np.fromfile(self.path, "<f4", count * size, offset=4 * start * size)
+        return flat.reshape(count, size).T.reshape(*self.shape, count)
+
+
+@dataclass(frozen=True)
+class Cached:
+    """A recording in the cache. `fingerprint` stands for its radar samples, `content` for all of it."""
+
+    path: Path
+    name: str
+    subject: str | None
+    duration_s: float
+    fingerprint: str
+    content: str
+    labelled: bool
+    notes: tuple[str, ...]
+
+    def load(self) -> Recording:
+        with np.load(self.path) as stored:
+            about = json.loads(str(stored["about"]))
+            lead = Ecg(stored["ecg"], *about["ecg"]) if about["ecg"] else None
+            return Recording(
+                self.name,
+                stored["samples"],
+                about["rate_hz"],
+                about["signal"],
+                stored.get("missing"),
+                about["carrier_hz"],
+                self.subject,
+                lead,
+                stored.get("beats_s"),
+                self.notes,
+            )
+
+    def track(self, make: Callable[[Recording], Iterable[np.ndarray]], settings: object) -> Track:
+        """The blocks of `make(recording)` joined along time, made once for these settings."""
+        key = digest(self.path.stem, make.__qualname__, repr(settings), _source_of(settings), _source_of(make))
+        path = self.path.with_name(f"{key}.f32")
+
+        def write(scratch: Path) -> None:
+            with scratch.open("wb") as file:
+                length = 0
+                for block in make(self.load()):
+                    file.write(np.moveaxis(block, -1, 0).astype("<f4").tobytes())
+                    length += block.shape[-1]
+                file.write(json.dumps([length, block.shape[:-1]]).encode().ljust(128))
+
+        with _once(path, write).open("rb") as file:
+            file.seek(-128, os.SEEK_END)
+            length, shape = json.loads(file.read())
+        return Track(path, length, tuple(shape))
+
+
+def cache_folder(folder: str | Path | None = None) -> Path:
+    """`folder`, else $RFCARDI_CACHE, else the user's cache folder."""
+    default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rfcardi"
+    return Path(folder or os.environ.get("RFCARDI_CACHE") or default).resolve() / f"v{FORMAT_VERSION}"
+
+
+def store(source: Source, focus: Spec | None = None, folder: str | Path | None = None) -> Cached:
+    """Read the source, extracting it if it is a raw capture, unless the cache holds it already."""
+    name = source.recording if isinstance(source, Entry) else source.name
+    path = cache_folder(folder) / f"{digest(_own_code(), *_content(source, focus))}.npz"
+
+    def write(scratch: Path) -> None:
+        recording = load_recording(source, focus) if isinstance(source, Entry) else source
+        about, arrays = _flatten(recording)
+        about |= {"fingerprint": digest(recording.samples), "content": digest(about, *arrays.values())}
+        np.savez(scratch, about=json.dumps(about), **arrays)
+
+    with np.load(_once(path, write)) as stored:
+        about = json.loads(str(stored["about"]))
+        labelled = "ecg" in stored or "beats_s" in stored
+    return Cached(
+        path,
+        name,
+        source.subject,
+        about["duration_s"],
+        about["fingerprint"],
+        about["content"],
+        labelled,
+        tuple(about["notes"]),
+    )
+
+
+def digest(*parts: Any) -> str:
+    """A short hash of arrays and of anything that JSON can hold."""
+    total = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            total.update(f"{part.dtype}{part.shape}".encode())
+            total.update(np.ascontiguousarray(part).data)
+        else:
+            total.update(json.dumps(part, sort_keys=True, default=str).encode())
+    return total.hexdigest()[:32]
+
+
+def _once(path: Path, write: Callable[[Path], None]) -> Path:
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_suffix(".lock")):
+            if not path.exists():
+                with atomic(path) as scratch:
+                    write(scratch)
+    return path
+
+
+def _content(source: Source, focus: Spec | None) -> list[Any]:
+    if isinstance(source, Recording):
+        about, arrays = _flatten(source)
+        return [about, list(arrays), *arrays.values()]
+    code = _source_of(resolve(focus["_target_"])) if focus else None
+    # A file's name stays in the key, for its `:variable`; its folder does not.
+    names = {key: Path(value).name for key in _PATH_FIELDS if (value := getattr(source, key))}
+    return [asdict(source) | names, focus, code, *map(_file_digest, entry_files(source))]
+
+
+def _flatten(recording: Recording) -> tuple[dict[str, Any], dict[str, Any]]:
+    values = {field.name: getattr(recording, field.name) for field in fields(recording)}
+    arrays = {key: value for key, value in values.items() if isinstance(value, np.ndarray)}
+    about = {key: values[key] for key in ("rate_hz", "signal", "carrier_hz", "notes")}
+    about |= {"duration_s": recording.duration_s, "ecg": None}
+    if (lead := recording.ecg) is not None:
+        arrays["ecg"], about["ecg"] = lead.samples, [lead.rate_hz, lead.start_s]
+    return about, arrays
+
+
+def _file_digest(path: Path) -> str | None:
+    # A missing file is for its reader to report.
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def _own_code() -> str:
+    root = Path(__file__).parents[1]
+    return digest([_file_digest(path) for part in _PREPARING_CODE for path in sorted((root / part).glob("*.py"))])
+
+
+def _source_of(thing: Any) -> str | None:
+    """A hash of the module that defines `thing`, which may be the user's own."""
+    path = getattr(inspect.getmodule(thing), "__file__", None)
+    return _file_digest(Path(path)) if path else None

@@ -1,0 +1,75 @@
+"""Training windows, read from the cache one at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from torch.utils.data import Dataset
+
+from rfcardi.datasets.augment import Augment
+from rfcardi.datasets.cache import Track
+from rfcardi.datasets.features import TICK, Features
+from rfcardi.datasets.splits import Span
+
+Window = dict[str, np.ndarray]
+"""`inputs` (trace, row, frame), and the targets `ecg` and `beat` (time), NaN where unlabelled."""
+
+
+class Windows(Dataset[Window]):
+    """Windows `step` samples apart over the spans; labels outside a span are hidden.
+
+    With a `seed` this is the training stream: item `i` is the `i`-th draw of an endless series of
+    shuffled, jittered and augmented epochs. It depends on `i` and the seed alone, so a resumed run and
+    any number of processes see the same data.
+    """
+
+    def __init__(
+        self,
+        frames: Sequence[Track],
+        targets: Sequence[Track],
+        spans: Sequence[Span],
+        features: Features,
+        traces: int,
+        step: int,
+        augment: Augment | None = None,
+        seed: int | None = None,
+    ) -> None:
+        self.frames, self.targets, self.spans, self.features = frames, targets, spans, features
+        self.traces, self.step, self.augment, self.seed = traces, step, augment, seed
+        # A training window may hang over a span's end by a quarter, or the ends would seldom be seen.
+        self._overhang = 0 if seed is None else features.window // 4
+        lengths = np.array([len(span) + 2 * self._overhang - features.window for span in spans])
+        self._ends = np.cumsum(1 + np.maximum(-(-lengths // step), 0))
+        self._order = (-1, np.empty(0, dtype=int))
+
+    def __len__(self) -> int:
+        return int(self._ends[-1])
+
+    def __getitem__(self, item: int) -> Window:
+        rng = np.random.default_rng([self.seed or 0, 0, item])
+        number = item if self.seed is None else self._shuffled(item)
+        which = int(np.searchsorted(self._ends, number, side="right"))
+        span, window = self.spans[which], self.features.window
+        start = span.start - self._overhang + (number - (int(self._ends[which - 1]) if which else 0)) * self.step
+        if self.seed is not None:
+            start += int(rng.integers(self.step))
+        start = max(0, min(start, self.targets[span.index].length - window)) // TICK * TICK
+
+        frames = self.frames[span.index].read(self.features.frames(start), self.features.frames(start + window))
+        if short := self.features.frames(window) - frames.shape[-1]:
+            frames = np.pad(frames, ((0, 0), (0, 0), (0, short)), mode="reflect")
+        targets = np.full((2, window), np.nan, dtype=np.float32)
+        first, last = max(start, span.start), min(start + window, span.stop)
+        if first < last:
+            targets[:, first - start : last - start] = self.targets[span.index].read(first, last)
+        if self.augment is not None:
+            frames, targets = self.augment(frames, targets, rng)
+        if len(frames) < self.traces:
+            frames = frames[np.arange(self.traces) % len(frames)]
+        inputs = np.ascontiguousarray(self.features.scale(frames), dtype=np.float32)
+        return {"inputs": inputs, "ecg": targets[0], "beat": targets[1]}
+
+    def _shuffled(self, item: int) -> int:
+        epoch, place = divmod(item, len(self))
+        if self._order[0] != epoch:
+            self._order = epoch, np.random.default_rng([self.seed or 0, 1, epoch]).permutation(len(self))
+        return int(self._order[1][place])

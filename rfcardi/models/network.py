@@ -1,0 +1,26 @@
+"""The vocabulary that every model shares."""
+
+from typing import ClassVar
+
+from jaxtyping import Float
+from torch import Tensor, nn
+
+Outputs = dict[str, Tensor]
+"""`ecg` and optionally `beat` logits, both (batch, time) at 200 Hz; or `cycle` (batch, 200) in place of `ecg`."""
+
+
+class Network(nn.Module):
+    """A backbone, which pre-training shapes, and a decoder, which fine-tuning replaces.
+
+    A subclass is built with `traces`, `rows` and `samples`: a window's channels, rows and output length.
+    """
+
+    any_traces: ClassVar[bool] = False
+    """Whether the weights serve any number of traces."""
+
+    def __init__(self, backbone: nn.Module, decoder: nn.Module) -> None:
+        super().__init__()
+        self.backbone, self.decoder = backbone, decoder
+
+    def forward(self, inputs: Float[Tensor, "batch trace row frame"]) -> Outputs:
+        return self.decoder(self.backbone(inputs))

@@ -1,0 +1,77 @@
+"""Training of the models that give one cycle a window."""
+
+from typing import Any
+
+import torch
+from jaxtyping import Float
+from torch import Tensor
+from torch.nn import functional
+
+from rfcardi.datasets.features import RATE_HZ
+from rfcardi.datasets.labels import CYCLE_LENGTHS_S, CYCLE_SAMPLES, R_IN_CYCLE
+from rfcardi.errors import InputError, require_choice
+from rfcardi.models.network import Outputs
+from rfcardi.tasks.ega import Eccentricity, align
+from rfcardi.tasks.losses import Wave, beat_error, squared_error
+from rfcardi.tasks.task import Batch, Task
+
+
+def middle_cycle(ecg: Wave, beat: Wave) -> tuple[Float[Tensor, "batch cycle"], Float[Tensor, "batch"]]:
+    """The cycle of the R peak nearest the centre, and its length in seconds. NaN where a neighbour is unknown."""
+    samples, bumps = beat.shape[-1], beat.nan_to_num()
+    index = torch.arange(samples, device=beat.device)
+    is_peak = (bumps > 0.9) & (bumps >= bumps.roll(1, -1)) & (bumps > bumps.roll(-1, -1))
+    middle = torch.where(is_peak, (index - samples // 2).abs(), samples).argmin(-1, keepdim=True)
+    before = torch.where(is_peak & (index < middle), index, -1).amax(-1, keepdim=True)
+    after = torch.where(is_peak & (index > middle), index, samples).amin(-1, keepdim=True)
+    known = (before >= 0) & (after < samples)
+    turn = torch.arange(CYCLE_SAMPLES, device=beat.device) / CYCLE_SAMPLES - R_IN_CYCLE
+    position = (middle + turn * torch.where(turn < 0, middle - before, after - middle)).clamp(0, samples - 2)
+    cycle = torch.lerp(ecg.gather(-1, position.long()), ecg.gather(-1, position.long() + 1), position.frac())
+    length_s = (position[:, -1] - position[:, 0]) / RATE_HZ * CYCLE_SAMPLES / (CYCLE_SAMPLES - 1)
+    return torch.where(known, cycle, torch.nan), torch.where(known[:, 0], length_s, torch.nan)
+
+
+class CycleTask(Task):
+    """Shape, and with three heads also R peaks and cycle length. `balance` is `equal` or `ega`."""
+
+    def __init__(self, balance: str, warmup_epoch: int, temperature: float, **common: Any) -> None:
+        super().__init__(**common)
+        require_choice("task.balance", balance, ("equal", "ega"))
+        self.eccentricity = Eccentricity(3, warmup_epoch, temperature) if balance == "ega" else None
+
+    def losses(self, outputs: Outputs, batch: Batch) -> dict[str, Tensor]:
+        if "cycle" not in outputs or (self.eccentricity and "length" not in outputs):
+            raise InputError("This task does not fit the model's heads. Use experiment=radarode or radarode_mtl.")
+        cycle, length_s = middle_cycle(batch["ecg"], batch["beat"])
+        terms = {"cycle": squared_error(outputs["cycle"], cycle)}
+        if "length" in outputs:
+            classes = (length_s.nan_to_num()[:, None] - length_s.new_tensor(CYCLE_LENGTHS_S)).abs().argmin(-1)
+            terms["beat"] = beat_error(outputs["beat"], batch["beat"])
+            terms["length"] = (
+                functional.cross_entropy(outputs["length"], classes, reduction="none") * length_s.isfinite()
+            )
+        return terms
+
+    def objective(self, batch: Batch) -> tuple[Tensor, Tensor]:
+        if self.eccentricity is None:
+            return super().objective(batch)
+        shared = list(self.network.backbone.parameters())
+        encoding = self.network.backbone(batch["inputs"])
+        # The heads learn from their own losses alone; the backbone from the aligned gradients alone.
+        cut = encoding.detach().requires_grad_()
+        terms = self.terms(self.network.decoder(cut), batch)
+        rows = []
+        for term in terms:
+            upstream = torch.autograd.grad(term, cut, retain_graph=True)
+            gradients = torch.autograd.grad(encoding, shared, upstream, retain_graph=True)
+            rows.append(torch.cat([gradient.flatten() for gradient in gradients]))
+        mean = self.trainer.strategy.reduce
+        with torch.autocast(self.device.type, enabled=False):
+            update = self.eccentricity.weights @ align(torch.as_tensor(mean(torch.stack(rows))))
+        data = self.trainer.datamodule  # type: ignore[attr-defined]
+        step = self.trainer.fit_loop.epoch_loop.batch_idx
+        self.eccentricity.observe(torch.as_tensor(mean(terms.detach().clone())), step, data.steps_per_epoch)
+        # The gradient of this product is the update, so that Lightning's one backward pass does the rest.
+        pull = (torch.cat([weight.flatten() for weight in shared]) * update).sum()
+        return terms.sum() + pull, terms.sum()

@@ -1,0 +1,73 @@
+"""Cross-validation: every labelled recording is tested once, by a model that never met it."""
+
+import logging
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from rfcardi.datasets.cache import Cached
+from rfcardi.datasets.splits import make_folds
+from rfcardi.errors import InputError
+from rfcardi.workflows import tracking
+from rfcardi.workflows.evaluating import test, write_results
+from rfcardi.workflows.predictor import load_model
+from rfcardi.workflows.recipe import Recipe
+from rfcardi.workflows.sources import Sources, gather
+from rfcardi.workflows.training import pretrain, train
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Fold:
+    number: int
+    train: list[Cached]
+    test: list[Cached]
+
+
+def plan_folds(
+    sources: Sources, recipe: Recipe, folds: int | str, split: str, only_folds: list[int] | None
+) -> list[Fold]:
+    """The folds to run, numbered from 0."""
+    recordings = gather(sources, recipe.focus, recipe.cache)
+    planned = [Fold(number, *sides) for number, sides in enumerate(make_folds(recordings, folds, split))]
+    if only_folds is None:
+        return planned
+    if not isinstance(only_folds, list) or not only_folds or set(only_folds) - set(range(len(planned))):
+        raise InputError(f"only_folds={only_folds}. Give a list of numbers from 0 to {len(planned) - 1}, such as [0].")
+    return [fold for fold in planned if fold.number in only_folds]
+
+
+def in_study(recipe: Recipe, study: Path, folder: Path, **changes: Any) -> Recipe:
+    """The recipe of one run of a study, which is also announced."""
+    name = folder.relative_to(study).as_posix()
+    logger.info("%s", name)
+    return replace(recipe, logger=tracking.in_study(recipe.logger, study, name), **changes)
+
+
+def run_fold(fold: Fold, recipe: Recipe, out: Path, init: str | Path | None) -> Path:
+    """Train on the fold's training side unless that is done, and return the checkpoint."""
+    folder = out / "folds" / str(fold.number)
+    if recipe.pretrain:
+        unlabelled = in_study(recipe, out, folder / "pretrain", labels=1.0)
+        init = pretrain(fold.train, unlabelled, folder / "pretrain", init)
+    return train(fold.train, in_study(recipe, out, folder), folder, init)
+
+
+def crossval(
+    sources: Sources,
+    recipe: Recipe,
+    out: str | Path,
+    *,
+    folds: int | str = 5,
+    split: str = "subject",
+    only_folds: list[int] | None = None,
+    init: str | Path | None = None,
+) -> dict[str, Any]:
+    """Train and test each fold, skipping finished ones, and return the pooled metrics."""
+    out, results = Path(out), []
+    planned = plan_folds(sources, recipe, folds, split, only_folds)
+    for fold in planned:
+        results += test(load_model(run_fold(fold, recipe, out, init), trust=True), fold.test)
+    lead = f"model={recipe.model_name}, cross-validated by {split} over {len(planned)} fold(s)."
+    return write_results(results, out, lead, tracker=recipe.logger)

@@ -1,0 +1,137 @@
+"""A trained model applied to whole recordings."""
+
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from scipy import signal, special
+
+from rfcardi.datasets.features import RATE_HZ, TICK, Features, Frames, require_length
+from rfcardi.datasets.labels import CYCLE_LENGTHS_S
+from rfcardi.errors import InputError
+from rfcardi.evaluation.assembly import assemble, fill_missed
+from rfcardi.evaluation.decoding import decode, find_beats
+from rfcardi.evaluation.prediction import Prediction
+from rfcardi.evaluation.references import MeanBeat, radar_beats
+from rfcardi.recording import Recording
+from rfcardi.specs import build
+from rfcardi.workflows.checkpoint import Checkpoint, load_checkpoint
+
+_OVERLAP = 4
+_BATCH = 8
+
+
+class Predictor:
+    """Call it on a recording to get its ECG and beats."""
+
+    def __init__(self, checkpoint: Checkpoint, device: str | None = None) -> None:
+        self.path, self.card = checkpoint.path, checkpoint.card
+        self.device = torch.device(device or torch.accelerator.current_accelerator(check_available=True) or "cpu")
+        self.network = checkpoint.network().to(self.device)
+        self.features: Features = build(self.card.features)
+
+    @property
+    def mean_beat(self) -> MeanBeat:
+        if self.card.mean_beat is None:
+            raise InputError(
+                f"{self.path} is only pre-trained, and has never seen an ECG. "
+                "Fine-tune it first: rfcardi train MANIFEST init=CHECKPOINT."
+            )
+        return MeanBeat(**self.card.mean_beat)
+
+    def __call__(self, recording: Recording) -> Prediction:
+        mean_beat = self.mean_beat
+        waves, cycles = self.outputs(recording)
+        beats: Any = find_beats(waves["beat"]) if "beat" in waves else None
+        if "cycle" not in cycles:
+            return decode(waves["ecg"], beats, _heard(recording))
+        samples = round(recording.duration_s * RATE_HZ)
+        if beats is None:
+            found_s = radar_beats(recording) - mean_beat.delay_s
+            beats = found_s[found_s >= 0], None
+        else:
+            lengths_s = special.softmax(cycles["length"], axis=1) @ np.array(CYCLE_LENGTHS_S)
+            beats = fill_missed(*beats, np.interp(beats[0], cycles["time_s"], lengths_s))
+        return decode(assemble(cycles["cycle"], cycles["time_s"], beats[0], samples), beats, _heard(recording))
+
+    @torch.inference_mode()
+    def outputs(self, recording: Recording) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+        """The model's waves, cross-faded over overlapping windows, and its other outputs, a row a window.
+
+        `beat` is a probability. The rows' `time_s` are the windows' centres.
+        """
+        require_length(recording.name, recording.duration_s)
+        samples, window = round(recording.duration_s * RATE_HZ), self.features.window
+        fade = signal.windows.hann(window + 2)[1:-1].astype(np.float32) + np.float32(1e-3)
+        weight = np.zeros(samples + window, dtype=np.float32)
+        waves: dict[str, np.ndarray] = {}
+        rows: dict[str, list] = {"time_s": []}
+        windows = self._windows(recording)
+        while batch := list(islice(windows, _BATCH)):
+            starts = [start for start, _ in batch]
+            inputs = np.stack([self.features.scale(frames) for _, frames in batch])
+            for start in starts:
+                weight[start : start + window] += fade
+                rows["time_s"].append((start + window / 2) / RATE_HZ)
+            for name, output in self.network(torch.from_numpy(inputs).to(self.device)).items():
+                values = (output.sigmoid() if name == "beat" else output).cpu().numpy()
+                if name not in ("ecg", "beat"):
+                    rows.setdefault(name, []).extend(values.copy())
+                    continue
+                if name not in waves:
+                    waves[name] = np.zeros(len(weight), dtype=np.float32)
+                for start, value in zip(starts, values, strict=True):
+                    waves[name][start : start + window] += fade * value
+        for wave in waves.values():
+            wave[:samples] /= weight[:samples]
+        return {name: wave[:samples] for name, wave in waves.items()}, {
+            name: np.array(row) for name, row in rows.items()
+        }
+
+    def _windows(self, recording: Recording) -> Iterator[tuple[int, Frames]]:
+        """Each window's first sample and frames. The last one ends with the recording."""
+        tick, length = self.features.frames(TICK), self.features.frames(self.features.window)
+        hop = length // _OVERLAP // tick * tick
+        held, first, start = None, 0, 0
+        for block in self.features.blocks(recording):
+            self._check_channels(recording, len(block))
+            if held is not None:
+                first += max(0, held.shape[-1] - length)
+                block = np.concatenate([held[..., -length:], block], axis=-1)
+            held = block
+            while start - first + length <= held.shape[-1]:
+                yield start // tick * TICK, held[..., start - first : start - first + length]
+                start += hop
+        assert held is not None
+        held = np.pad(held, ((0, 0), (0, 0), (0, max(-held.shape[-1] % tick, length - held.shape[-1]))), mode="reflect")
+        if (last := first + held.shape[-1] - length) > start - hop:
+            yield last // tick * TICK, held[..., -length:]
+
+    def _check_channels(self, recording: Recording, traces: int) -> None:
+        if not self.network.any_traces and traces != self.card.shape["traces"]:
+            raise InputError(
+                f"{self.path} was made for {self.card.shape['traces']} channel(s), but {recording.name} gives {traces}"
+                f"{' (AC-coupled I/Q counts as two)' if recording.signal == 'iq' else ''}. "
+                "Use a checkpoint trained on such recordings, or one of model=pulsenet, which takes any number."
+            )
+
+
+def load_model(checkpoint: str | Path = "bundled", trust: bool = False, device: str | None = None) -> Predictor:
+    """A checkpoint ready to predict; by default the bundled one, which knows only simulated hearts."""
+    return Predictor(load_checkpoint(checkpoint, trust), device)
+
+
+def _heard(recording: Recording) -> np.ndarray:
+    """For each second, whether most of it was recorded and the signal moved at all."""
+    seconds = -(-round(recording.duration_s * RATE_HZ) // RATE_HZ)
+    edges = (np.arange(seconds) * recording.rate_hz).astype(int).clip(max=recording.samples.shape[1] - 1)
+    moved = np.zeros(recording.samples.shape[1], dtype=bool)
+    for channel in recording.samples:
+        moved[1:] |= channel[1:] != channel[:-1]
+    heard = np.logical_or.reduceat(moved, edges)
+    if recording.missing is not None:
+        heard &= 2 * np.add.reduceat(recording.missing, edges, dtype=int) <= np.diff(edges, append=len(moved))
+    return heard

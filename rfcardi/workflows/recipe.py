@@ -1,0 +1,51 @@
+"""Everything that decides a training run, as plain values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from rfcardi.errors import InputError
+from rfcardi.specs import Spec
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The training keys of the command line, under the same names. `rfcardi.load_recipe` makes one."""
+
+    model_name: str
+    model: Spec
+    features: Spec
+    augment: Spec
+    task: Spec
+    pretext: Spec
+    optimizer: Spec
+    trainer: Mapping[str, Any]
+    logger: Spec
+    focus: Spec
+    steps: Mapping[str, int]
+    pretrain: bool
+    batch_size: int
+    window_step_s: float
+    labels: float
+    validation: float
+    workers: int
+    seed: int
+    cache: str | None
+    trust: bool
+
+    def __post_init__(self) -> None:
+        budget = {f"trainer.{key}": self.trainer[key] for key in ("max_steps", "max_epochs")}
+        counts = {"batch_size": self.batch_size} | {f"steps.{key}": value for key, value in self.steps.items()}
+        counts |= {key: value for key, value in budget.items() if value not in (None, -1)}
+        for key, value in counts.items():
+            if not isinstance(value, int) or value < 1:
+                raise InputError(f"{key}={value}. Give a whole number, 1 or more.")
+
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any]) -> Self:
+        return cls(**{field.name: config[field.name] for field in fields(cls)})
+
+    def budget(self, stage: str, steps_per_epoch: int) -> int:
+        """The trainer's `max_steps` or `max_epochs`, whichever ends first; with neither, the stage's `steps`."""
+        limits = [self.trainer["max_steps"] or 0, (self.trainer["max_epochs"] or 0) * steps_per_epoch]
+        return min((limit for limit in limits if limit > 0), default=self.steps[stage])

@@ -1,0 +1,63 @@
+"""From a dataset's rows to cached recordings."""
+
+import logging
+from collections.abc import Iterable
+from pathlib import Path
+
+from rfcardi.datasets.cache import Cached, Source, store
+from rfcardi.datasets.features import require_length
+from rfcardi.errors import InputError
+from rfcardi.io import Entry, list_entries
+from rfcardi.signal.align import misalignment
+from rfcardi.specs import Spec
+
+Sources = str | Path | Iterable[Source | Cached]
+"""A manifest's path, or its entries, or recordings in memory."""
+
+logger = logging.getLogger(__name__)
+
+
+def gather(
+    sources: Sources, focus: Spec | None = None, cache: str | None = None, skip_bad: bool = False
+) -> list[Cached]:
+    """Read every recording into the cache. All bad ones are named at once, and left out only if asked."""
+    good, faults = [], []
+    for source in list_entries(sources) if isinstance(sources, str | Path) else sources:
+        if isinstance(source, Cached):
+            good.append(source)
+            continue
+        name = source.recording if isinstance(source, Entry) else source.name
+        try:
+            recording = store(source, focus, cache)
+            require_length(name, recording.duration_s)
+        except InputError as error:
+            faults.append(str(error) if str(error).startswith(name) else f"{name}: {error}")
+            continue
+        good.append(recording)
+        for note in recording.notes:
+            logger.warning("%s: %s", name, note)
+    if not good and not faults:
+        raise InputError("There are no recordings. Add rows to the manifest.")
+    if faults and not (skip_bad and good):
+        more = [f"... and {len(faults) - 5} more."] if len(faults) > 5 else []
+        advice = ["Mend these, or add skip_bad=true to go on without them."] if good else []
+        raise InputError("\n".join([*faults[:5], *more, *advice]))
+    for fault in faults:
+        logger.warning("Skipped %s", fault)
+    return good
+
+
+def labelled(recordings: list[Cached]) -> list[Cached]:
+    """Those with an ECG or beat times."""
+    if not (found := [recording for recording in recordings if recording.labelled]):
+        raise InputError(
+            f"None of {', '.join(r.name for r in recordings[:5])} has a reference. Give ecg and ecg_rate_hz, or "
+            "beats; `rfcardi pretrain` and `rfcardi predict` need neither."
+        )
+    return found
+
+
+def warn_if_misaligned(recordings: list[Cached]) -> None:
+    for recording in recordings:
+        if recording.labelled and (doubt := misalignment(recording.load())):
+            logger.warning("%s", doubt)

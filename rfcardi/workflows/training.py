@@ -1,0 +1,145 @@
+"""Pre-training, fine-tuning and supervised training."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+import torch
+from pytorch_lightning import Trainer
+from scipy import signal
+
+from rfcardi.datasets.cache import Cached, digest
+from rfcardi.datasets.datamodule import RadarDataModule
+from rfcardi.datasets.features import RATE_HZ
+from rfcardi.datasets.labels import ecg_targets, pretext_targets
+from rfcardi.errors import InputError
+from rfcardi.evaluation.references import fit_mean_beat, radar_beats
+from rfcardi.models.network import Network
+from rfcardi.signal.rpeaks import refine_peaks
+from rfcardi.specs import build
+from rfcardi.workflows import checkpoint, tracking
+from rfcardi.workflows.callbacks import AtomicCheckpointIO, Keeper, ProgressBar
+from rfcardi.workflows.checkpoint import Card, Checkpoint
+from rfcardi.workflows.recipe import Recipe
+from rfcardi.workflows.sources import Sources, gather, labelled
+
+_VALIDATIONS = 8
+_MOST_STEPS_BETWEEN_CHECKPOINTS = 1000
+
+logger = logging.getLogger(__name__)
+
+
+def pretrain(sources: Sources, recipe: Recipe, out: str | Path, init: str | Path | None = None) -> Path:
+    """Pre-train on the radar alone, and return the best checkpoint. A stopped run in `out` resumes."""
+    return _fit("pretrain", gather(sources, recipe.focus, recipe.cache), recipe, Path(out), init)
+
+
+def train(sources: Sources, recipe: Recipe, out: str | Path, init: str | Path | None = None) -> Path:
+    """Train on the labelled recordings, and return the best checkpoint. A stopped run in `out` resumes.
+
+    A pre-trained `init` gives its backbone; one that already recovers the ECG gives its decoder too.
+    """
+    return _fit("train", labelled(gather(sources, recipe.focus, recipe.cache)), recipe, Path(out), init)
+
+
+def make_datamodule(stage: str, recordings: list[Cached], recipe: Recipe) -> RadarDataModule:
+    return RadarDataModule(
+        recordings,
+        build(recipe.features),
+        pretext_targets if stage == "pretrain" else ecg_targets,
+        build(recipe.augment),
+        share=recipe.labels,
+        validation=recipe.validation,
+        step_s=recipe.window_step_s,
+        batch_size=recipe.batch_size,
+        workers=recipe.workers,
+        seed=recipe.seed,
+    )
+
+
+def _fit(stage: str, recordings: list[Cached], recipe: Recipe, out: Path, init: str | Path | None) -> Path:
+    data = make_datamodule(stage, recordings, recipe)
+    steps = recipe.budget(stage, data.steps_per_epoch)
+    start = checkpoint.load_checkpoint(init, recipe.trust) if init else None
+    signature = _signature(stage, recordings, recipe, steps, start)
+    best, last = out / "best.ckpt", out / "last.ckpt"
+    if last.exists():
+        saved = checkpoint.read(last)
+        if saved.get("signature") != signature:
+            raise InputError(
+                f"{out} holds a training run with other data or settings. Choose another out=, or add overwrite=true."
+            )
+        if saved["global_step"] >= steps:
+            return best
+        logger.info("Resuming %s from step %d of %d.", out, saved["global_step"], steps)
+
+    torch.manual_seed(recipe.seed)
+    shape = {"traces": data.traces, "rows": data.rows, "samples": data.train_windows.features.window}
+    network = build(recipe.model, **shape)
+    if not network.any_traces and len({track.shape[0] for track in data.frames}) > 1:
+        counts = {track.shape[0]: recording.name for track, recording in zip(data.frames, recordings, strict=True)}
+        raise InputError(
+            f"model={recipe.model_name} needs the same number of channels everywhere, but "
+            f"{' and '.join(f'{name} gives {count}' for count, name in counts.items())}. Use model=pulsenet."
+        )
+    card = Card(stage, recipe.model_name, recipe.model, recipe.features, recipe.focus, shape)
+    if start:
+        _initialise(network, card, start)
+    seen = {recording.fingerprint for recording in recordings} | set(start.card.trained_on if start else ())
+    mean_beat = asdict(fit_mean_beat(_examples(recordings, data))) if stage == "train" else None
+    card = replace(card, trained_on=sorted(seen), mean_beat=mean_beat)
+    task = build(recipe.pretext if stage == "pretrain" else recipe.task, network=network, optimizer=recipe.optimizer)
+
+    settings = {**recipe.trainer, "max_steps": steps, "max_epochs": 1}
+    between = min(-(-steps // _VALIDATIONS), _MOST_STEPS_BETWEEN_CHECKPOINTS)
+    with tracking.opened(recipe.logger, out, asdict(recipe)) as tracker:
+        trainer = Trainer(
+            **settings,
+            default_root_dir=out,
+            logger=tracker,
+            callbacks=[Keeper(out, card, signature), *[ProgressBar(stage)] * settings["enable_progress_bar"]],
+            plugins=[AtomicCheckpointIO()],
+            val_check_interval=between * settings["accumulate_grad_batches"],
+            num_sanity_val_steps=0,
+            enable_checkpointing=False,
+            enable_model_summary=False,
+            use_distributed_sampler=False,
+        )
+        trainer.fit(task, datamodule=data, ckpt_path=last if last.exists() else None, weights_only=True)
+    return best
+
+
+def _signature(stage: str, recordings: list[Cached], recipe: Recipe, steps: int, start: Checkpoint | None) -> str:
+    """What a run must share with a stopped one to resume it."""
+    free = {"trainer": None, "logger": None, "workers": None, "cache": None, "trust": None, "steps": steps}
+    weights = [value.numpy() for value in start.weights.values()] if start else []
+    return digest(stage, asdict(recipe) | free, [recording.content for recording in recordings], *weights)
+
+
+def _initialise(network: Network, card: Card, start: Checkpoint) -> None:
+    if not network.any_traces and card.shape["traces"] != start.card.shape["traces"]:
+        raise InputError(
+            f"{start.path} was made for {start.card.shape['traces']} channel(s), but these recordings give "
+            f"{card.shape['traces']}. Use recordings like those it was trained on, or train without init=."
+        )
+    whole = start.card.stage == card.stage and start.card.model["_target_"] == card.model["_target_"]
+    needed = {name: value for name, value in network.state_dict().items() if whole or name.startswith("backbone.")}
+    fits = all(name in start.weights and start.weights[name].shape == value.shape for name, value in needed.items())
+    if not fits or {**card.features, "window_s": 0} != {**start.card.features, "window_s": 0}:
+        raise InputError(
+            f"{start.path} holds model={start.card.model_name} with other layers or features than this run's "
+            f"model={card.model_name}. Leave out the model and features keys: they are then taken from the checkpoint."
+        )
+    network.load_state_dict({name: start.weights[name] for name in needed}, strict=False)
+
+
+def _examples(recordings: list[Cached], data: RadarDataModule) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """The labelled spans as `fit_mean_beat` takes them."""
+    for span in data.spans:
+        ecg, bumps = data.targets[span.index].read(span.start, span.stop)
+        bumps = np.nan_to_num(bumps)
+        beats_s = refine_peaks(bumps, signal.find_peaks(bumps, height=0.9)[0]) / RATE_HZ
+        found_s = recordings[span.index].track(lambda r: [radar_beats(r)], "radar_beats").read()
+        yield ecg, beats_s, found_s - span.start / RATE_HZ
