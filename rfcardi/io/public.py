@@ -39,16 +39,7 @@ def schellenberger(path: Path | str, **described: Any) -> list[Entry]:
     """Schellenberger et al. 2020: 24 GHz continuous-wave I/Q."""
 
     def row(file: Path, match: re.Match[str]) -> Row:
-        rate_hz, ecg_rate_hz = _numbers(file, "fs_radar", "fs_ecg")
-        return {
-            "subject": match[1],
-            "radar": f"{file}:radar_i,radar_q",
-            "signal": "iq",
-            "rate_hz": rate_hz,
-            "carrier_hz": 24e9,
-            "ecg": f"{file}:tfm_ecg2",
-            "ecg_rate_hz": ecg_rate_hz,
-        }
+        return _doppler_row(file, match[1], "radar_i,radar_q", "tfm_ecg2", rates=("fs_radar", "fs_ecg"))
 
     return _entries(path, r"(GDN\d+)_\d+_\w+\.mat", "GDN0001_1_Resting.mat", row, described)
 
@@ -57,16 +48,7 @@ def shi(path: Path | str, **described: Any) -> list[Entry]:
     """Shi et al. 2020: 24 GHz continuous-wave I/Q."""
 
     def row(file: Path, match: re.Match[str]) -> Row:
-        (rate_hz,) = _numbers(file, "Fs")
-        return {
-            "subject": f"person{match[1]}",
-            "radar": f"{file}:radar_I,radar_Q",
-            "signal": "iq",
-            "rate_hz": rate_hz,
-            "carrier_hz": 24e9,
-            "ecg": f"{file}:ecg_lead2",
-            "ecg_rate_hz": rate_hz,
-        }
+        return _doppler_row(file, f"person{match[1]}", "radar_I,radar_Q", "ecg_lead2", rates=("Fs", "Fs"))
 
     return _entries(path, r"DATASET_.*Person ?(\d+)\.mat", "DATASET_<date>_Person 1.mat", row, described)
 
@@ -129,6 +111,12 @@ def rfcardi_raw(path: Path | str, **described: Any) -> list[Entry]:
         }
 
     return _entries(path, r"ecg_data.*\.npz", "ecg_data_<time>.npz", row, described)
+
+
+def _doppler_row(file: Path, subject: str, iq: str, lead: str, rates: tuple[str, str]) -> Row:
+    rate_hz, ecg_rate_hz = _numbers(file, *rates)
+    radar = {"radar": f"{file}:{iq}", "signal": "iq", "rate_hz": rate_hz, "carrier_hz": 24e9}
+    return radar | {"subject": subject, "ecg": f"{file}:{lead}", "ecg_rate_hz": ecg_rate_hz}
 
 
 def _entries(

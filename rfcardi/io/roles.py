@@ -1,5 +1,7 @@
 """The radar signal, the ECG lead or the beat times among a file's contents, going by their names."""
 
+import re
+
 import numpy as np
 from jaxtyping import Complex, Float
 
@@ -123,6 +125,8 @@ def _named(variables: list[Variable], words: set[str]) -> list[Variable]:
 
 
 def _named_kind(variables: list[Variable]) -> SignalKind | None:
+    if all(re.fullmatch(r"point_\d+", v.name) for v in variables):  # As `rfcardi extract` writes them.
+        return "phase"
     return next((kind for kind, words in _KIND_WORDS.items() if _named(variables, words) == variables), None)
 
 

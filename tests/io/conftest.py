@@ -14,9 +14,7 @@ def _fill(group, variables):
         array = np.atleast_2d(np.array([*map(ord, value)], np.uint16) if is_text else value).T
         if np.iscomplexobj(array):
             array = np.rec.fromarrays([array.real, array.imag], names="real,imag")
-        group.create_dataset(name, data=array).attrs["MATLAB_class"] = np.bytes_(
-            "char" if is_text else "double"
-        )
+        group.create_dataset(name, data=array).attrs["MATLAB_class"] = np.bytes_("char" if is_text else "double")
 
 
 def _save_v73(path, variables):

@@ -73,9 +73,7 @@ def test_faults_are_named(read, body, cause):
     st.sampled_from(["=a.npy", "in/a.mat:x", "../a"]),
 )
 def test_what_is_written_reads_back_and_holds_no_formula(tmp_path, name, subject, offset_s, rate_hz, file):
-    entry = io.Entry(
-        name, str(tmp_path / file), subject, "phase", rate_hz, board="awr1843", offset_s=offset_s
-    )
+    entry = io.Entry(name, str(tmp_path / file), subject, "phase", rate_hz, board="awr1843", offset_s=offset_s)
     entries = [entry, replace(entry, recording="other", subject=None, board=str(tmp_path / "board.yaml"))]
     io.write_manifest(tmp_path / "manifest.csv", entries)
     assert io.list_entries(tmp_path) == entries

@@ -44,9 +44,7 @@ def test_any_byte_order_and_orientation(tmp_path, dtype, turn):
 
 def test_matlab_variables_structs_and_time(tmp_path, save_mat):
     iq = TRACES[0] + 1j * TRACES[1]
-    path = save_mat(
-        tmp_path / "雷达 [1].mat", s={"iq": iq[:, None], "who": "me"}, t=np.arange(1000) / 50, x=TRACES.T
-    )
+    path = save_mat(tmp_path / "雷达 [1].mat", s={"iq": iq[:, None], "who": "me"}, t=np.arange(1000) / 50, x=TRACES.T)
     recording = read(path, signal="iq", rate_hz=None, ecg=f"{path}:x:3")
     np.testing.assert_array_equal(recording.samples, [iq])
     np.testing.assert_array_equal(recording.ecg.samples, TRACES[2])
@@ -58,13 +56,8 @@ def test_matlab_variables_structs_and_time(tmp_path, save_mat):
 
 
 def test_big_endian_matlab_file(tmp_path):
-    body = (
-        struct.pack(">8I2H4s2I", 6, 8, 6, 0, 5, 8, 1, 1000, 1, 1, b"x", 9, 8000)
-        + TRACES[0].astype(">f8").tobytes()
-    )
-    (tmp_path / "a.mat").write_bytes(
-        b"MATLAB 5.0".ljust(124) + b"\1\0MI" + struct.pack(">2I", 14, len(body)) + body
-    )
+    body = struct.pack(">8I2H4s2I", 6, 8, 6, 0, 5, 8, 1, 1000, 1, 1, b"x", 9, 8000) + TRACES[0].astype(">f8").tobytes()
+    (tmp_path / "a.mat").write_bytes(b"MATLAB 5.0".ljust(124) + b"\1\0MI" + struct.pack(">2I", 14, len(body)) + body)
     np.testing.assert_array_equal(read(tmp_path / "a.mat").samples, TRACES[:1])
 
 
@@ -88,11 +81,14 @@ def test_no_damaged_tag_of_a_matlab_struct_reaches_scipy(tmp_path):
     assert refused > 100
 
 
+def test_bdf(tmp_path):
+    edfio.Bdf([edfio.BdfSignal(TRACES[0], 100)]).write(tmp_path / "a.bdf")
+    np.testing.assert_allclose(read(tmp_path / "a.bdf").samples, TRACES[:1], atol=1e-5)
+
+
 def test_edf_gives_its_ecg_and_rate(radar):
     path = radar.with_name("a.EDF")
-    edfio.Edf(
-        [edfio.EdfSignal(TRACES[0], 100, label="Resp"), edfio.EdfSignal(LEAD, 250, label="ECG II")]
-    ).write(path)
+    edfio.Edf([edfio.EdfSignal(TRACES[0], 100, label="Resp"), edfio.EdfSignal(LEAD, 250, label="ECG II")]).write(path)
     ecg = read(radar, ecg=path).ecg
     np.testing.assert_allclose(ecg.samples, LEAD, atol=1e-4)
     assert ecg.rate_hz == 250
@@ -116,9 +112,7 @@ def test_wfdb_gives_lead_two_and_lists_its_files(radar, folder):
 def test_the_reference_lands_on_the_radars_clock(radar):
     write_csv(ecg := radar.with_name("ecg.csv"), {"ecg": LEAD})
     write_csv(beats := radar.with_name("beats.csv"), {"beat": [1, 2, 3], "time_ms": [1000, 1800, 2600]})
-    recording = read(
-        radar, ecg=ecg, ecg_rate_hz=250, beats=beats, offset_s=-0.5, clock_scale=1.01, subject="s"
-    )
+    recording = read(radar, ecg=ecg, ecg_rate_hz=250, beats=beats, offset_s=-0.5, clock_scale=1.01, subject="s")
     np.testing.assert_allclose(recording.ecg.times_s, 1.01 * np.arange(2500) / 250 - 0.5, atol=1e-12)
     np.testing.assert_allclose(recording.beats_s, [0.51, 1.318, 2.126])
     assert recording.subject == "s"
@@ -198,9 +192,7 @@ def test_pickles_never_run(tmp_path, save, name):
 def test_sizes_are_refused_from_the_header(tmp_path, radar):
     for count, cause in ((2**40, "over the limit"), (2**20, "more than its")):
         header = BytesIO()
-        np.lib.format.write_array_header_1_0(
-            header, {"descr": "<f8", "fortran_order": False, "shape": (count,)}
-        )
+        np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (count,)})
         (tmp_path / "a.npy").write_bytes(header.getvalue())
         with zipfile.ZipFile(tmp_path / "a.npz", "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("x.npy", header.getvalue())

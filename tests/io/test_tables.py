@@ -37,9 +37,7 @@ def rows(header, *columns, delimiter=","):
 @given(
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "gbk"]),
     ending=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
-    marks=st.sampled_from(
-        [(",", "."), (", ", "."), (";", ","), (";", "."), ("\t", ","), ("  ", "."), (" ", ",")]
-    ),
+    marks=st.sampled_from([(",", "."), (", ", "."), (";", ","), (";", "."), ("\t", ","), ("  ", "."), (" ", ",")]),
     title=st.sampled_from(["", "雷达数据\n\n", "Export 2024\nRate: 200\n", "# made by a logger\n"]),
     names=st.sampled_from([("time_s", "i", "q"), ("Time (s)", "I [V]", "Q [V]"), ("TIME_S", "Real", "Imag")]),
     order=st.permutations(range(3)),
@@ -56,9 +54,7 @@ def test_every_spelling_reads_as_the_clean_file(read, encoding, ending, marks, t
 @settings(seeded, max_examples=400)
 @given(
     st.lists(
-        st.sampled_from(
-            [*',,;\t \n\n\n"#-.e:', "1", "25", "0.5", "1e308", "nan", "time", "i", "q", "1j", "1:02:03"]
-        ),
+        st.sampled_from([*',,;\t \n\n\n"#-.e:', "1", "25", "0.5", "1e308", "nan", "time", "i", "q", "1j", "1:02:03"]),
         max_size=40,
     ).map("".join),
     st.sampled_from(["iq", "phase"]),
@@ -124,6 +120,12 @@ def test_time_columns_give_the_rate(read, name, stamps):
 )
 def test_one_trace_among_other_things(read, text):
     np.testing.assert_allclose(read(text, signal="phase", rate_hz=200).samples, VALUES[:1])
+
+
+def test_an_extracted_signal_needs_no_keys(read):
+    recording = read(rows("time_s,point_1,point_2", TIMES_S, *VALUES))
+    np.testing.assert_array_equal(recording.samples, VALUES)
+    assert (recording.signal, recording.rate_hz, recording.notes) == ("phase", 200, ())
 
 
 def test_iq_from_pairs_picks_and_complex_cells(read):

@@ -23,13 +23,16 @@ def bursts(seed, duration_s=40, offset_s=0.0, scale=1.0, spread_s=0.04, second=0
     return Recording(f"r{seed}", trace[None], rate_hz, "acceleration", beats_s=seen_s)
 
 
-@pytest.mark.parametrize(
-    ("offset_s", "scale", "second"), [(0, 1, 0.5), (-7.3, 1.006, 0.5), (12.1, 0.995, 1.5)]
-)
+@pytest.mark.parametrize(("offset_s", "scale", "second"), [(0, 1, 0.5), (-7.3, 1.006, 0.5), (12.1, 0.995, 1.5)])
 def test_finds_offset_and_drift(offset_s, scale, second):
     (found,) = align([bursts(1, 40, offset_s, scale, second=second)])
     assert found.offset_s == pytest.approx(offset_s, abs=0.015)
     assert found.clock_scale == pytest.approx(scale, abs=2e-4)
+
+
+def test_one_shared_clock_needs_only_an_offset():
+    for found in align([bursts(1, offset_s=2), bursts(2, offset_s=2)], max_drift=0):
+        assert (found.offset_s, found.clock_scale) == (pytest.approx(2, abs=0.015), 1)
 
 
 def test_drift_is_pooled_unless_a_recording_disagrees():
