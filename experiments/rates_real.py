@@ -27,46 +27,33 @@ PARTS = {"development": slice(0, None, 2), "held_out": slice(1, None, 2), "whole
 
 
 def by_confidence(tracks: list[RateTrack]) -> pd.DataFrame:
-    confidence, found, true = np.hstack(
-        [(t.rates.confidence, t.rates.heart_bpm, t.reference_bpm) for t in tracks]
-    )
+    confidence, found, true = np.hstack([(t.rates.confidence, t.rates.heart_bpm, t.reference_bpm) for t in tracks])
     bands = np.digitize(confidence, [0.5, 0.9])
     labels = ("below 0.5", "0.5 to 0.9", "above 0.9")
     return pd.DataFrame(
-        {"confidence": label} | score_rates(found[bands == k], true[bands == k])
-        for k, label in enumerate(labels)
+        {"confidence": label} | score_rates(found[bands == k], true[bands == k]) for k, label in enumerate(labels)
     )
 
 
 def main(names: list[str]) -> None:
     folder = Path(os.environ["RFCARDI_TEST_DATA"])
-    sets = {
-        name: [io.read_recording(e) for e in io.list_entries(folder / name / "manifest.csv")] for name in SETS
-    }
+    sets = {name: [io.read_recording(e) for e in io.list_entries(folder / name / "manifest.csv")] for name in SETS}
     rows, held_out = [], []
     for estimator in names:
         for name, recordings in sets.items():
-            tracks = [
-                RateTrack.of(recording, estimate_rates(recording, estimator)) for recording in recordings
-            ]
+            tracks = [RateTrack.of(recording, estimate_rates(recording, estimator)) for recording in recordings]
             for part, chosen in PARTS.items():
                 key = {"estimator": estimator, "set": name, "part": part}
-                interval = dict(
-                    zip(("aae_low_bpm", "aae_high_bpm"), aae_interval(tracks[chosen]), strict=True)
-                )
+                interval = dict(zip(("aae_low_bpm", "aae_high_bpm"), aae_interval(tracks[chosen]), strict=True))
                 rows.append(key | score_tracks(tracks[chosen]) | interval)
-                rows.append(
-                    key | {"estimator": "constant_guess"} | score_tracks(tracks[chosen], CONSTANT_GUESS_BPM)
-                )
+                rows.append(key | {"estimator": "constant_guess"} | score_tracks(tracks[chosen], CONSTANT_GUESS_BPM))
             if estimator == "default":
                 held_out += tracks[PARTS["held_out"]]
     if held_out:
         by_confidence(held_out).round(3).to_csv(RESULTS / "rates_confidence.csv", index=False)
     path = RESULTS / "rates_real.csv"
     table = pd.concat([pd.read_csv(path) if path.exists() else None, pd.DataFrame(rows).round(3)])
-    table = table.drop_duplicates(["estimator", "set", "part"], keep="last").sort_values(
-        ["estimator", "set", "part"]
-    )
+    table = table.drop_duplicates(["estimator", "set", "part"], keep="last").sort_values(["estimator", "set", "part"])
     table.to_csv(path, index=False)
     print(table[table.estimator.isin(names)].to_string(index=False))
 

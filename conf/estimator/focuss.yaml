@@ -2,7 +2,7 @@
 _target_: rfcardi.rates.focuss.Focuss
 norm: 0.8
 regularisation: 0.1
-iterations: 10
+iterations: 5
 tracker:
   _target_: rfcardi.rates.Tracker
   heart_band_bpm: [48, 150]

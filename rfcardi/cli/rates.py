@@ -26,6 +26,4 @@ WRITES = ("rates.csv", "metrics.json", "scores.csv", "tracks", "bland_altman.png
 
 def run(config: Config, out: Path) -> None:
     estimator, window_s, step_s = build(config["estimator"]), config["window_s"], config["step_s"]
-    report_rates(
-        recordings(config), out, estimator, window_s, step_s, plots=config["plots"], seed=config["seed"]
-    )
+    report_rates(recordings(config), out, estimator, window_s, step_s, plots=config["plots"], seed=config["seed"])

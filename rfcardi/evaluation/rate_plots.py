@@ -28,9 +28,7 @@ def plot_track(track: RateTrack, path: Path) -> None:
         heart.plot(rates.times_s, track.reference_bpm, color="black", linewidth=1, label="reference")
     for reason in sorted(set(rates.reasons) - {""}):
         times_s = rates.times_s[np.array(rates.reasons) == reason]
-        heart.plot(
-            times_s, np.full(len(times_s), 0.03), "x", transform=heart.get_xaxis_transform(), label=reason
-        )
+        heart.plot(times_s, np.full(len(times_s), 0.03), "x", transform=heart.get_xaxis_transform(), label=reason)
     heart.set_title(track.recording, parse_math=False)
     heart.legend(loc="upper right", fontsize="small")
     axes[-1].set_xlabel("Centre of the window (s)")

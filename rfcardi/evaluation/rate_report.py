@@ -60,9 +60,7 @@ def _describe(track: RateTrack) -> None:
     medians = [text.format(np.nanmedian(x)) for text, x in columns.items() if np.isfinite(x).any()]
     _log.info("%s: %s", track.recording, ", ".join(medians) or "no estimate")
     for reason, count in Counter(filter(None, rates.reasons)).items():
-        _log.warning(
-            "%s: %d of %d windows are empty (%s).", track.recording, count, len(rates.windows), reason
-        )
+        _log.warning("%s: %d of %d windows are empty (%s).", track.recording, count, len(rates.windows), reason)
     if 2 * np.sum(rates.confidence < _LOW_CONFIDENCE) > np.isfinite(rates.confidence).sum():
         _log.warning("%s shows no clear heartbeat in most windows. Do not rely on its rate.", track.recording)
 

@@ -28,9 +28,7 @@ class RateTrack:
     @classmethod
     def of(cls, recording: Recording, rates: Rates) -> "RateTrack":
         beats_s = reference_beats(recording)
-        return cls(
-            recording.name, rates, reference_rates(np.empty(0) if beats_s is None else beats_s, rates.windows)
-        )
+        return cls(recording.name, rates, reference_rates(np.empty(0) if beats_s is None else beats_s, rates.windows))
 
     @property
     def has_reference(self) -> bool:
@@ -51,9 +49,7 @@ def reference_rates(beats_s: Float[np.ndarray, "beat"], windows: Windows) -> Flo
     return bpm
 
 
-def score_rates(
-    heart_bpm: Float[np.ndarray, "window"], reference_bpm: Float[np.ndarray, "window"]
-) -> dict[str, float]:
+def score_rates(heart_bpm: Float[np.ndarray, "window"], reference_bpm: Float[np.ndarray, "window"]) -> dict[str, float]:
     """Scores over every window that has a reference; shares are fractions.
 
     An empty estimate counts as the worst answer between 40 and 180 bpm, so leaving one out never helps.

@@ -24,9 +24,7 @@ class Autocorrelation(Settings):
 
     def __call__(self, recording: Recording, windows: Windows) -> Estimate:
         segments = windows.cut(phase(recording, self.rate_hz), self.rate_hz)
-        return self.tracker(
-            Lines.of_bands(partial(self._lines, x), *self.tracker.bands_bpm) for x in segments
-        )
+        return self.tracker(Lines.of_bands(partial(self._lines, x), *self.tracker.bands_bpm) for x in segments)
 
     def _lines(self, segment: Float[np.ndarray, "time"], band_bpm: Sequence[float]) -> Lines:
         x = band_limited(segment, self.rate_hz, band_bpm)

@@ -1,7 +1,7 @@
 """The default estimator: a comb of harmonics over several views of the heart, tracked through time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from jaxtyping import Float
@@ -15,7 +15,9 @@ from rfcardi.rates.tracking import posterior
 from rfcardi.rates.views import VIEW_RATE_HZ, heart_views
 from rfcardi.recording import Recording
 from rfcardi.signal.filters import bandpass
+from rfcardi.signal.resample import resample
 
+_WORKING_RATE_HZ = 200.0
 _HOP_S = 0.5
 _GRID_STEP = 0.01
 _FRAME_S = 8.0
@@ -45,7 +47,8 @@ class HarmonicComb(Settings):
     """Looks ahead: every window's rate rests on the whole stretch.
 
     A stiff track, which changes by the share `drift` in a second, settles which peak is the heart. A supple
-    one, which changes by `sway`, then follows that peak through the views that bore the first out.
+    one, which changes by `sway`, then follows that peak through the views and harmonics that bore
+    the first out: a rate that swings with each breath smears the high harmonics.
     """
 
     heart_band_bpm: Sequence[float]
@@ -62,11 +65,12 @@ class HarmonicComb(Settings):
             raise InputError("A band is too high. End heart_band_bpm by 300 and breath_band_bpm by 100.")
 
     def __call__(self, recording: Recording, windows: Windows) -> Estimate:
+        rate_hz = min(recording.rate_hz, _WORKING_RATE_HZ)
+        samples = resample(recording.samples, recording.rate_hz, rate_hz)
+        recording = replace(recording, samples=samples, rate_hz=rate_hz)
         heart_bpm, confidence = self._heart(recording)
         # Breathing is a slow displacement, of which an acceleration keeps too little.
-        breath_bpm = (
-            None if recording.signal == "acceleration" else _average(self._breath(recording), windows)
-        )
+        breath_bpm = None if recording.signal == "acceleration" else _average(self._breath(recording), windows)
         return Estimate(_average(heart_bpm, windows), breath_bpm, _average(confidence, windows))
 
     def _heart(self, recording: Recording) -> tuple[Float[np.ndarray, "frame"], Float[np.ndarray, "frame"]]:
@@ -74,21 +78,23 @@ class HarmonicComb(Settings):
         pulses, views = heart_views(recording)
         rates_hz, hz = np.exp(grid) / 60, _bins_hz(VIEW_RATE_HZ, _FRAME_S)
         hz = hz[hz < 0.45 * recording.rate_hz]
-        comb = _comb(hz, rates_hz, self.harmonics)
-        evidence = np.array([_evidence(view, comb, _whiten) for view in views], dtype=np.float32)
-        tone = _tone(pulses, _comb(hz, rates_hz, 1))
-        overlap = np.nan_to_num(np.atleast_2d(np.corrcoef(views))) ** 2
+        teeth = np.array([_comb(hz, rates_hz, [k]) for k in range(1, self.harmonics + 1)])
+        tone = _tone(pulses, _comb(hz, rates_hz, [1], _BETWEEN_TEETH))
+        # Evidence is divided by its spread under noise, so that ten copies of a signal count as one.
+        overlap = np.atleast_2d(np.corrcoef(views)) ** 2
 
-        def pool(weights: Float[np.ndarray, "view"]) -> Float[np.ndarray, "frame rate"]:
-            # Ten copies of one signal are no more evidence than one.
-            return tone + np.einsum("v,vfr->fr", weights / np.sqrt(weights @ overlap @ weights), evidence)
-
-        pooled = pool(np.ones(len(views)))
+        comb = _comb(hz, rates_hz, range(1, self.harmonics + 1), _BETWEEN_TEETH)
+        pooled = tone + sum(_excess(view, len(hz), _whiten) for view in views) @ comb / np.sqrt(overlap.sum())
         stiff = _follow(pooled - (grid - np.log(_TYPICAL_BPM)) ** 2, self.drift)
         offsets = grid - _median(stiff, grid)[:, None]
-        support = np.einsum("vfr,fr->v", evidence, stiff) / len(stiff)
-        leash = 0.5 * (offsets / _SWAY_LIMIT) ** 2
-        supple = _follow(1.5 * (pool(np.maximum(support, 0.01)) - leash), self.sway)
+
+        matched, support = np.zeros_like(pooled), np.empty((len(views), len(teeth)))
+        for view, weights in zip(views, support, strict=True):
+            excess = _excess(view, len(hz), _whiten)
+            weights[:] = np.maximum(np.tensordot(teeth, excess.T @ stiff) / len(stiff), 0.01)
+            matched += excess @ np.tensordot(weights, teeth, 1)
+        matched /= np.sqrt(np.trace(support.T @ overlap @ support))
+        supple = _follow(1.5 * (tone + matched - 0.5 * (offsets / _SWAY_LIMIT) ** 2), self.sway)
 
         proof = pooled if recording.rate_hz >= _COMB_RATE_HZ else tone
         contrast = proof - ndimage.uniform_filter1d(proof, _NEARBY_RATES)
@@ -104,42 +110,37 @@ class HarmonicComb(Settings):
         onto_grid = np.array([np.interp(rates_hz, hz, row) for row in np.diag(hz)])
         shares = []
         for channel in range(recording.channels):
-            trace = bandpass(
-                phase(recording, _BREATH_RATE_HZ, channel), _BREATH_RATE_HZ, rates_hz[0], None, 2
-            )
-            power = np.vstack(
-                [block @ onto_grid for block in _spectra(trace, _BREATH_RATE_HZ, _BREATH_FRAME_S)]
-            )
+            trace = bandpass(phase(recording, _BREATH_RATE_HZ, channel), _BREATH_RATE_HZ, rates_hz[0], None, 2)
+            power = np.vstack([block @ onto_grid for block in _spectra(trace, _BREATH_RATE_HZ, _BREATH_FRAME_S)])
             shares.append(power / (power.max(axis=1, keepdims=True) + np.finfo(float).tiny))
         return np.exp(_median(_follow(4 * np.mean(shares, axis=0), _BREATH_DRIFT), grid))
 
 
 def _comb(
-    bins_hz: Float[np.ndarray, "bin"], rates_hz: Float[np.ndarray, "rate"], harmonics: int
+    bins_hz: Float[np.ndarray, "bin"],
+    rates_hz: Float[np.ndarray, "rate"],
+    harmonics: Sequence[int],
+    between: float = 0.0,
 ) -> Float[np.ndarray, "bin rate"]:
-    """Weights on a whitened spectrum, scaled so that noise scores alike at every rate."""
+    """Weights on a whitened spectrum, which give evidence in about standard deviations of noise."""
     hz = bins_hz[:, None]
 
     def tooth(harmonic: float) -> Float[np.ndarray, "bin rate"]:
         width_hz = np.hypot(_TOOTH_HZ, _TOOTH_SHARE * harmonic * rates_hz)
-        return np.exp(-0.5 * ((hz - harmonic * rates_hz) / width_hz) ** 2) / width_hz
+        return np.exp(-0.5 * np.minimum(((hz - harmonic * rates_hz) / width_hz) ** 2, 60)) / width_hz
 
-    comb = np.sum(
-        [tooth(k) - _BETWEEN_TEETH * (tooth(k - 0.5) + tooth(k + 0.5)) / 2 for k in range(1, harmonics + 1)],
-        axis=0,
-    )
-    # A Hann window makes two bins of the unpadded spectrum move as one.
+    comb = np.sum([tooth(k) for k in harmonics], axis=0)
+    if between:
+        comb -= between * sum(tooth(k + side) for k in harmonics for side in (-0.5, 0.5)) / 2
+    # A Hann window makes two unpadded bins move as one. The 1 mutes a tooth beyond the last bin.
     return comb / np.sqrt(2 * _PADDING * (comb**2).sum(axis=0) + 1) * (hz > _LOWEST_HZ)
 
 
-def _evidence(
-    view: Float[np.ndarray, "time"],
-    comb: Float[np.ndarray, "bin rate"],
-    whiten: Callable[[np.ndarray], np.ndarray],
-) -> Float[np.ndarray, "frame rate"]:
-    """How far each rate's harmonics stand above their surroundings, in about standard deviations of noise."""
-    blocks = _spectra(view, VIEW_RATE_HZ, _FRAME_S)
-    return np.vstack([(whiten(power[:, : len(comb)] + 1e-9) - 1) @ comb for power in blocks])
+def _excess(
+    view: Float[np.ndarray, "time"], bins: int, whiten: Callable[[np.ndarray], np.ndarray]
+) -> Float[np.ndarray, "frame bin"]:
+    """How far each bin stands above its surroundings; about 0 for noise."""
+    return np.vstack([whiten(power[:, :bins] + 1e-9) - 1 for power in _spectra(view, VIEW_RATE_HZ, _FRAME_S)])
 
 
 def _tone(
@@ -149,7 +150,7 @@ def _tone(
 
     It counts only while the line stays purer than the harmonics of breathing get, which share its band.
     """
-    purity = np.mean([_evidence(pulse, tooth, _whiten_around_a_tone) for pulse in pulses], axis=0)
+    purity = sum(_excess(pulse, len(tooth), _whiten_around_a_tone) for pulse in pulses) @ tooth / len(pulses)
     best = np.maximum(purity.max(axis=1), _PURE_TONE)
     lasting = ndimage.median_filter(best, _LASTING_FRAMES)
     return purity * (np.minimum(lasting - _PURE_TONE, _MOST_TONE_EVIDENCE) / best)[:, None]
@@ -187,15 +188,11 @@ def _log_grid(band_bpm: Sequence[float]) -> Float[np.ndarray, "rate"]:
     return np.arange(np.log(band_bpm[0]), np.log(band_bpm[1]), _GRID_STEP)
 
 
-def _follow(
-    evidence_per_s: Float[np.ndarray, "frame rate"], change: float
-) -> Float[np.ndarray, "frame rate"]:
+def _follow(evidence_per_s: Float[np.ndarray, "frame rate"], change: float) -> Float[np.ndarray, "frame rate"]:
     return posterior(evidence_per_s * _HOP_S, change * np.sqrt(_HOP_S) / _GRID_STEP)
 
 
-def _median(
-    belief: Float[np.ndarray, "frame rate"], grid: Float[np.ndarray, "rate"]
-) -> Float[np.ndarray, "frame"]:
+def _median(belief: Float[np.ndarray, "frame rate"], grid: Float[np.ndarray, "rate"]) -> Float[np.ndarray, "frame"]:
     return np.array([np.interp(0.5, below, grid) for below in belief.cumsum(axis=1) - belief / 2])
 
 

@@ -39,9 +39,7 @@ class Rates:
 
 def estimator_names() -> list[str]:
     """The names that `load_estimator` knows."""
-    return sorted(
-        file.name.removesuffix(".yaml") for file in _CONFIGS.iterdir() if file.name.endswith(".yaml")
-    )
+    return sorted(file.name.removesuffix(".yaml") for file in _CONFIGS.iterdir() if file.name.endswith(".yaml"))
 
 
 def load_estimator(name: str, **settings: Any) -> Estimator:
@@ -66,22 +64,26 @@ def estimate_rates(
     columns = {field.name: np.full(len(windows), np.nan) for field in fields(Estimate)}
     for (run,) in ndimage.find_objects(ndimage.label(np.array(reasons) == "")[0]):
         stretch, inside = _excerpt(recording, channels, Windows(windows.starts_s[run], window_s))
-        estimate = estimator(stretch, inside)
-        for name, column in columns.items():
-            values = getattr(estimate, name)
-            if values is None:
-                continue
-            if np.shape(values) != (len(inside),):
-                raise InputError(
-                    f"{type(estimator).__name__} gave {name} of shape {np.shape(values)} "
-                    f"for {len(inside)} windows. An estimator returns one value a window."
-                )
-            column[run] = np.where(np.isfinite(values), values, np.nan)
+        for name, values in _checked(estimator(stretch, inside), len(inside)).items():
+            columns[name][run] = np.where(np.isfinite(values), values, np.nan)
     explained = (
         reason or ("no peak in the heart's band" if empty else "")
         for reason, empty in zip(reasons, np.isnan(columns["heart_bpm"]), strict=True)
     )
     return Rates(windows, reasons=tuple(explained), **columns)
+
+
+def _checked(estimate: Estimate, windows: int) -> dict[str, np.ndarray]:
+    """The columns that an estimator, perhaps the user's own, has filled."""
+    if not isinstance(estimate, Estimate):
+        raise InputError(f"The estimator returned {type(estimate).__name__}. Return an rfcardi.rates.Estimate.")
+    columns = {name: np.asarray(values, float) for name, values in vars(estimate).items() if values is not None}
+    for name, values in columns.items():
+        if values.shape != (windows,):
+            raise InputError(
+                f"The estimator gave {name} of shape {values.shape} for {windows} windows. Return one value a window."
+            )
+    return columns
 
 
 def _lay_windows(recording: Recording, window_s: float, step_s: float) -> Windows:

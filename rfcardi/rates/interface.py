@@ -11,6 +11,8 @@ from jaxtyping import Float, Shaped
 from rfcardi.errors import InputError
 from rfcardi.recording import Recording
 
+LOWEST_RATE_HZ = 4.0
+
 
 @dataclass(frozen=True, eq=False)
 class Windows:
@@ -49,20 +51,18 @@ class Estimator(Protocol):
 
 
 class Settings:
-    """Base of a dataclass whose `int` and `float` fields must be above zero."""
+    """Base of a dataclass whose `int` and `float` fields must be above zero, and any `rate_hz` enough for a heart."""
 
     def __post_init__(self) -> None:
         for name, kind in get_type_hints(type(self)).items():
             if kind in (int, float):
                 require_positive(name, getattr(self, name), whole=kind is int)
+        if (rate_hz := getattr(self, "rate_hz", LOWEST_RATE_HZ)) < LOWEST_RATE_HZ:
+            raise InputError(f"estimator.rate_hz={rate_hz} cannot carry a heartbeat. Give {LOWEST_RATE_HZ:g} or more.")
 
 
 def require_positive(name: str, value: Any, whole: bool = False) -> None:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral if whole else Real)
-        or not 0 < value < np.inf
-    ):
+    if isinstance(value, bool) or not isinstance(value, Integral if whole else Real) or not 0 < value < np.inf:
         raise InputError(f"{name}={value} cannot be used. Give a {'whole ' * whole}number above zero.")
 
 

@@ -4,10 +4,9 @@ import numpy as np
 from jaxtyping import Bool, Float, Inexact
 from scipy import ndimage
 
-from rfcardi.rates.interface import Windows
+from rfcardi.rates.interface import LOWEST_RATE_HZ, Windows
 from rfcardi.recording import Recording
 
-_LOWEST_RATE_HZ = 4.0
 # A gap this long can hide a whole beat; shorter ones are bridged.
 _GAP_S = 0.3
 _MISSING_SHARE = 0.25
@@ -21,8 +20,8 @@ def screen(recording: Recording, windows: Windows) -> tuple[list[str], Bool[np.n
     if recording.duration_s + 0.5 / rate_hz < windows.length_s:
         reason = f"too short: {recording.duration_s:.3g} s of signal for window_s={windows.length_s:g}"
         return [reason] * len(windows), every_channel
-    if rate_hz < _LOWEST_RATE_HZ:
-        reason = f"sampled too slowly: {rate_hz:.3g} Hz where a heart needs {_LOWEST_RATE_HZ:g}"
+    if rate_hz < LOWEST_RATE_HZ:
+        reason = f"sampled too slowly: {rate_hz:.3g} Hz where a heart needs {LOWEST_RATE_HZ:g}"
         return [reason] * len(windows), every_channel
 
     missing = np.zeros(recording.samples.shape[1], bool) if recording.missing is None else recording.missing

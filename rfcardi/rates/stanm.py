@@ -15,6 +15,8 @@ from rfcardi.recording import Recording
 
 _MOST_NOISE_LINES = 10
 _LEAST_NOISE = 1e-3
+# Noise alone often passes the threshold μ / N, but only just.
+_CLEAR_LINE = 1.5
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,7 @@ class Anm(Settings):
 
     def __call__(self, recording: Recording, windows: Windows) -> Estimate:
         segments = windows.cut(baseband(recording, self.rate_hz), self.rate_hz)
-        return self.tracker(
-            self._lines(y, noise_level(y) * np.sqrt(len(y) * np.log(len(y)))) for y in segments
-        )
+        return self.tracker(self._lines(y, noise_level(y) * np.sqrt(len(y) * np.log(len(y)))) for y in segments)
 
     def _lines(self, y: Complex[np.ndarray, "time"], mu: float) -> Lines:
         return self._per_minute(denoise(y, mu))
@@ -55,8 +55,8 @@ class Stanm(Anm):
         if np.any(np.abs(first.cycles + cycles) < 0.5 / len(y)):
             known = np.append(known, -known)
         heart = self._per_minute(denoise(y, mu, known)).within(self.tracker.heart_band_bpm)
-        # Nothing left means that the heart has merged with a harmonic.
-        return breath + heart if len(heart) else plain
+        merged_with_a_harmonic = heart.strength.max(initial=0) < _CLEAR_LINE * mu / len(y)
+        return plain if merged_with_a_harmonic else breath + heart
 
 
 def noise_level(y: Complex[np.ndarray, "time"]) -> float:

@@ -32,8 +32,6 @@ def baseband(recording: Recording, rate_hz: float) -> Complex[np.ndarray, "time"
     return trace if recording.signal == "iq" else signal.hilbert(trace)
 
 
-def band_limited(
-    x: Float[np.ndarray, "time"], rate_hz: float, band_bpm: Sequence[float]
-) -> Float[np.ndarray, "time"]:
+def band_limited(x: Float[np.ndarray, "time"], rate_hz: float, band_bpm: Sequence[float]) -> Float[np.ndarray, "time"]:
     """One window of a trace, detrended and filtered to a band of rates."""
     return bandpass(signal.detrend(x), rate_hz, band_bpm[0] / 60, band_bpm[1] / 60)

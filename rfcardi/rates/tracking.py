@@ -43,17 +43,15 @@ class Tracker(Settings):
             if abs(chosen - last) > reach and doubts < self.patience:
                 near = candidates.within((last - reach, last + reach))
                 chosen, doubts = near.strongest_bpm if len(near) else last, doubts + 1
-            else:
-                doubts = 0
-            last = chosen if len(candidates) else last
+                last = chosen
+            elif len(candidates):
+                last, doubts = chosen, 0
             heart_bpm.append(chosen)
             breath_bpm.append(lines.within(self.breath_band_bpm).strongest_bpm)
         return Estimate(np.array(heart_bpm), np.array(breath_bpm))
 
 
-def posterior(
-    log_likelihood: Float[np.ndarray, "frame state"], step_states: float
-) -> Float[np.ndarray, "frame state"]:
+def posterior(log_likelihood: Float[np.ndarray, "frame state"], step_states: float) -> Float[np.ndarray, "frame state"]:
     """Where a Gaussian random walk is in each frame, given all frames (the forward-backward algorithm)."""
     states = np.arange(log_likelihood.shape[1])
     # The floor lets a track that the evidence has left behind start again elsewhere.
@@ -63,8 +61,8 @@ def posterior(
     belief = np.empty(likelihood.shape)
     past, future = np.ones((2, len(states)))
     for frame in range(len(belief)):
-        past = likelihood[frame] * (moves @ past)
-        belief[frame] = past = past / past.sum()
+        belief[frame] = likelihood[frame] * past
+        past = moves @ belief[frame] / belief[frame].sum()
     for frame in reversed(range(len(belief))):
         belief[frame] *= future
         future = moves @ (likelihood[frame] * future)

@@ -10,7 +10,6 @@ from rfcardi.signal.filters import bandpass, envelope
 from rfcardi.signal.resample import resample
 
 VIEW_RATE_HZ = 32.0
-_WORKING_RATE_HZ = 200.0
 _ACCELERATION_BAND_HZ = (1.5, 14.0)
 _BURST_BANDS_HZ = ((4.0, 8.0), (8.0, 16.0), (16.0, 32.0), (32.0, 70.0))
 _ENVELOPE_BAND_HZ = (0.9, 12.0)
@@ -26,13 +25,13 @@ def heart_views(
 
     Those are each channel's acceleration and the envelope of each octave of bursts that the rate carries.
     """
-    rate_hz = min(recording.rate_hz, _WORKING_RATE_HZ)
+    rate_hz = recording.rate_hz
     bands_hz = [band for band in _BURST_BANDS_HZ if 3 * band[0] <= rate_hz]
     pulses, views = [], []
     dither = np.random.default_rng(0)
     powers: list[np.ndarray | float] = [0.0] * len(bands_hz)
     for channel in recording.samples:
-        trace = resample((channel - channel.mean()) / channel.std(), recording.rate_hz, rate_hz)
+        trace = (channel - channel.mean()) / channel.std()
         # Whitening would make a rhythm of the rounding errors in a signal without noise.
         trace = trace + _DITHER * dither.normal(size=len(trace))
         if recording.signal == "iq":
@@ -42,22 +41,16 @@ def heart_views(
                 trace = np.unwrap(np.angle(trace))
         shaking = trace if recording.signal == "acceleration" else np.pad(np.diff(trace, 2), 1)
         acceleration = _phase_acceleration(trace, rate_hz) if np.iscomplexobj(trace) else shaking
-        pulses.append(
-            resample(bandpass(acceleration, rate_hz, *_PULSE_BAND_HZ, order=2), rate_hz, VIEW_RATE_HZ)
-        )
+        pulses.append(resample(bandpass(acceleration, rate_hz, *_PULSE_BAND_HZ, order=2), rate_hz, VIEW_RATE_HZ))
         acceleration = bandpass(acceleration, rate_hz, *_ACCELERATION_BAND_HZ, order=2)
         views.append(resample(acceleration, rate_hz, VIEW_RATE_HZ))
-        powers = [
-            power + _burst_power(shaking, rate_hz, band) for power, band in zip(powers, bands_hz, strict=True)
-        ]
+        powers = [power + _burst_power(shaking, rate_hz, band) for power, band in zip(powers, bands_hz, strict=True)]
     for power in powers:
         height = np.maximum(resample(np.sqrt(power), rate_hz, VIEW_RATE_HZ), 0)
         # The logarithm makes a change of the echo's strength additive, so that the filter removes it.
         level = np.log(height + 0.5 * _smooth(height, VIEW_RATE_HZ, 1.0) + _TINY)
         views.append(bandpass(level, VIEW_RATE_HZ, *_ENVELOPE_BAND_HZ, order=2))
-    return np.array([_soft_clip(pulse, 2.0) for pulse in pulses]), np.array(
-        [_soft_clip(view, 0.6) for view in views]
-    )
+    return np.array([_soft_clip(pulse, 2.0) for pulse in pulses]), np.array([_soft_clip(view, 0.6) for view in views])
 
 
 def _phase_acceleration(iq: Complex[np.ndarray, "time"], rate_hz: float) -> Float[np.ndarray, "time"]:

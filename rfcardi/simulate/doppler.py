@@ -49,18 +49,14 @@ def simulate_desk(duration_s: float, rng: np.random.Generator, *, typing: bool) 
     def unrest(corner_hz: float) -> np.ndarray:
         return coloured_noise(samples, _DESK_RATE_HZ, corner_hz, 4, rng)
 
-    chest_m = (
-        heart.displacement_m + breathing_m(subject, duration_s, _DESK_RATE_HZ, rng) + 40e-6 * unrest(0.7)
-    )
+    chest_m = heart.displacement_m + breathing_m(subject, duration_s, _DESK_RATE_HZ, rng) + 40e-6 * unrest(0.7)
     busy = typing * bandpass((unrest(0.1) > 0).astype(float), _DESK_RATE_HZ, None, 1.0, order=1)
     rad_per_m = 4 * np.pi * _DESK_CARRIER_HZ / speed_of_light
     chest = np.exp(1j * rad_per_m * (chest_m + 1e-4 * busy * unrest(2.0)))
     hands = np.exp(1j * rad_per_m * 3e-3 * busy * unrest(2.0)) / 3
     echo = chest * np.exp(2j * np.pi * rng.random()) + hands + 0.01 * _complex_noise(samples, rng)
     name = "typing" if typing else "sitting"
-    return Recording(
-        name, echo[None], _DESK_RATE_HZ, "iq", carrier_hz=_DESK_CARRIER_HZ, beats_s=heart.beats_s
-    )
+    return Recording(name, echo[None], _DESK_RATE_HZ, "iq", carrier_hz=_DESK_CARRIER_HZ, beats_s=heart.beats_s)
 
 
 def _complex_noise(samples: int, rng: np.random.Generator) -> np.ndarray:
