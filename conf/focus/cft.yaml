@@ -8,6 +8,6 @@ box_m: [0.4, 0.2, 0.4]
 points: 10
 spacing_m: 0.02
 guard: true # false scores a signal by its shape alone, as published
-target_cost: 0.1
+target_cost: 0.3
 iterations: 10
 samples: 16

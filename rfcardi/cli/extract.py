@@ -9,10 +9,10 @@ INPUT is a raw capture or a manifest of them. Without board=, only range is sear
   focus.min_range_m=0.2   with focus.max_range_m, where to look for the person
   focus.points=10         channels that cft, cluster and grid give
   focus.spacing_m=0.02    the least distance between cft's points
-  focus.target_cost=0.1   cft stops searching a window at this cost; 0 never stops early
+  focus.target_cost=0.3   cft stops searching a window at this cost; 0 never stops early
 
 Writes signal.csv (radians, best point first), track.csv and manifest.csv. With several captures,
-each one's two tables go to recordings/NAME/.
+each one's two tables go to signals/NAME/.
 """
 
 from pathlib import Path
@@ -22,7 +22,7 @@ from rfcardi.cli.source import entries
 from rfcardi.focus.files import extract_to_folder
 from rfcardi.specs import build
 
-WRITES = ("signal.csv", "track.csv", "manifest.csv", "recordings")
+WRITES = ("signal.csv", "track.csv", "manifest.csv", "signals")
 
 
 def run(config: Config, out: Path) -> None:

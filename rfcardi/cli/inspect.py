@@ -9,7 +9,7 @@
   skip_bad=false   true succeeds even if some rows cannot be read
 
 Writes summary.json and signal.png; for a raw capture also range_angle.png, search.png and template.png.
-With several recordings, each one's pictures go to recordings/NAME/.
+With several recordings, each one's pictures go to pictures/NAME/.
 """
 
 from pathlib import Path
@@ -19,7 +19,7 @@ from rfcardi.cli.source import entries
 from rfcardi.evaluation.inspection import inspect_to_folder
 from rfcardi.specs import build
 
-WRITES = ("summary.json", "signal.png", "range_angle.png", "search.png", "template.png", "recordings")
+WRITES = ("summary.json", "signal.png", "range_angle.png", "search.png", "template.png", "pictures")
 
 
 def run(config: Config, out: Path) -> None:

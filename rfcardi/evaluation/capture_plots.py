@@ -18,7 +18,7 @@ _COLUMNS = 4000
 
 
 def plot_recording(recording: Recording) -> Figure:
-    """The first channels in full; then a few seconds of the heart's vibration above the reference."""
+    """The first channels in full; then the heart's vibration in the calmest stretch, above the reference."""
     figure = Figure(figsize=(10, 6), layout="constrained")
     figure.suptitle(recording.name, parse_math=False)
     if recording.signal == "spectrogram":
@@ -36,11 +36,13 @@ def plot_recording(recording: Recording) -> Figure:
     whole.set(xlabel="time (s)", ylabel=recording.signal)
     whole.legend(loc="upper left", bbox_to_anchor=(1, 1), title="channel", frameon=False)
 
-    start_s = max(0.0, (recording.duration_s - _DETAIL_S) / 2)
-    stop_s = min(start_s + _DETAIL_S, recording.duration_s)
-    shown = (times_s >= start_s) & (times_s <= stop_s)
-    if len(times_s) > 8:
-        details[0].plot(times_s[shown], np.where(missing, np.nan, acceleration(recording)[0])[shown], lw=0.7)
+    trace = np.where(missing, np.nan, acceleration(recording)[0] if len(times_s) > 8 else np.nan)
+    stretches = np.array_split(
+        np.arange(len(times_s)), min(len(times_s), int(np.ceil(recording.duration_s / _DETAIL_S)))
+    )
+    calmest = min(stretches, key=lambda part: np.nan_to_num(np.abs(trace[part]), nan=np.inf).max(initial=0) or np.inf)
+    start_s, stop_s = times_s[calmest[0]], times_s[calmest[-1]] + 1 / recording.rate_hz
+    details[0].plot(times_s[calmest], trace[calmest], lw=0.7)
     details[0].set(ylabel="acceleration, channel 1")
     if (ecg := recording.ecg) is not None:
         shown = (ecg.times_s >= start_s) & (ecg.times_s <= stop_s)
@@ -73,7 +75,9 @@ def plot_range_angle(scene: Survey) -> Figure:
     window = int(np.argmax(scene.present + 0.5 * scene.still.any(axis=1)))
     spectrum = scene.spectrum(window)[..., scene.ranges_m <= top_m]
     azimuth_deg = np.degrees(np.arcsin(directions[0, :, 0]))
-    for axes, name, part in zip(maps, ("all echoes", "moving"), (spectrum, spectrum - spectrum.mean(axis=0)), strict=False):
+    for axes, name, part in zip(
+        maps, ("all echoes", "moving"), (spectrum, spectrum - spectrum.mean(axis=0)), strict=False
+    ):
         level_db = _decibels(angle_power(part, capture.array, capture.chirp.wavelength_m).max(axis=0).T)
         level_db -= level_db.max()
         mesh = axes.pcolormesh(azimuth_deg, scene.ranges_m[: len(level_db)], level_db, vmin=-_SPAN_DB, vmax=0)
@@ -132,7 +136,7 @@ def plot_template(extraction: Extraction, focus: Focus) -> Figure:
         grid[row, 1].plot(times_s, fit.envelope[row], color="0.3", label="envelope")
         grid[row, 1].plot(times_s, fit.template[row], color="tab:red", lw=1, label="template")
         grid[row, 1].set(title=f"mean squared error {fit.cost[row]:.3g}", xlabel="time (s)" * row)
-    grid[0, 1].legend(ncols=2, loc="upper right")
+    figure.legend(*grid[0, 1].get_legend_handles_labels(), ncols=2, loc="outside lower right", frameon=False)
     return figure
 
 

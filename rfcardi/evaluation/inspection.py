@@ -67,7 +67,7 @@ def inspect_to_folder(
         for note in inspection.summary["notes"]:
             _log.warning("%s: %s", entry.recording, note)
         if plots:
-            _draw(inspection, focus, folder_for(entry, entries, out))
+            _draw(inspection, focus, folder_for(entry, entries, out, "pictures"))
     # The top level holds what all rows share, so a lone recording's facts stand there in full.
     keys = dict.fromkeys(["rate_hz", "channels", *(key for row in rows for key in row)])
     shared = {key: _common([row.get(key) for row in rows]) for key in keys}

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from rfcardi.focus.base import BoxFocus, Choice, View
-from rfcardi.focus.cost import MICRO_MOTION_HZ, fading, micro_motion, micro_motion_edge_hz
+from rfcardi.focus.cost import MICRO_MOTION_HZ, distortion, micro_motion, micro_motion_edge_hz
 from rfcardi.focus.template import BAND_HZ
 
 
@@ -31,7 +31,7 @@ class Accumulate(BoxFocus):
     def choose(self, view: View, previous: Choice | None, rng: np.random.Generator) -> Choice:
         cells_m = view.grid(self.counts)
         echoes = view.echoes(cells_m)
-        merit = micro_motion(echoes, view.rate_hz, self.micro_motion_hz) / fading(view.measured(echoes))
+        merit = micro_motion(echoes, view.rate_hz, self.micro_motion_hz) / distortion(view.measured(echoes))
         costs = np.median(merit) / (merit + 1e-30)
         distances_m = np.linalg.norm(cells_m - cells_m[costs.argmin()], axis=1)
         near = np.argsort(distances_m)[: np.count_nonzero(distances_m <= self.radius_m)]

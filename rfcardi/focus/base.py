@@ -1,14 +1,16 @@
 """What all methods share: follow the person, choose signals window by window, and join them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, zip_longest
 from numbers import Integral, Real
 from typing import ClassVar, Literal, cast
 
 import numpy as np
 from jaxtyping import Bool, Complex, Float
+from threadpoolctl import threadpool_limits
 
 from rfcardi.errors import InputError, require_choice
 from rfcardi.radar.beamform import Beamformer
@@ -172,50 +174,28 @@ class Focus(ABC):
         return View(scene.capture, frames, self.context_s, centre_m, self.extent_m(scene.capture), self.taper)
 
     def __call__(self, capture: Capture) -> Extraction:
-        """Extract the whole capture, holding one window in memory at a time."""
+        """Extract the whole capture, holding two windows in memory at a time."""
         _require_usable(capture)
-        scene = self.survey(capture)
-        if scene.range_m is None:
-            raise InputError(f"{capture.name}: {describe_empty(scene)}")
-        rng, windows = np.random.default_rng(self.seed), len(scene.bins)
-        times_s = (scene.edges[:-1] + scene.edges[1:]) / 2 / capture.rate_hz
-        track = Track(times_s, np.full((windows, 3), np.nan), np.full(windows, np.nan), np.zeros(windows, int))
-        missing = capture.missing.copy()
-        present, steps_rad, first, choice = scene.present.copy(), np.empty(0), None, None
-        for window, (start, stop) in enumerate(pairwise(scene.edges.tolist())):
-            if np.count_nonzero(~missing[start:stop]) < max(8, capture.rate_hz / 2):
-                missing[start:stop] = True
-                continue
-            view = self.view(scene, window)
+        # The products are small: more BLAS threads only wait for each other, and for the reading thread.
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as reader:
+            scene = self.survey(capture)
+            if scene.range_m is None:
+                raise InputError(f"{capture.name}: {describe_empty(scene)}")
+            known = np.add.reduceat(~capture.missing, scene.edges[:-1], dtype=int)
+            usable = np.flatnonzero(known >= max(8, capture.rate_hz / 2)).tolist()
+            if not usable:
+                raise InputError(f"{capture.name}: too many frames were lost to extract a signal. Record again.")
+            return _join(scene, self._choices(scene, usable, reader), self.remarks(capture))
+
+    def _choices(self, scene: Survey, windows: list[int], reader: Executor) -> Iterator[tuple[int, View, Choice]]:
+        rng, choice = np.random.default_rng(self.seed), None
+        coming = reader.submit(self.view, scene, windows[0])
+        for window, following in zip_longest(windows, windows[1:]):
+            view = coming.result()
+            if following is not None:
+                coming = reader.submit(self.view, scene, following)
             choice = self.choose(view, choice, rng)
-            if first is None:
-                first, steps_rad = choice, np.zeros((len(choice.steps_rad), capture.frames), np.float32)
-            # Blending velocities leaves neither a step nor a kink for the differentiator to turn into a beat.
-            share = _share(np.arange(view.start + 1, view.stop), start, stop, capture)
-            steps_rad[:, view.start + 1 : view.stop] += share * choice.steps_rad
-            track.points_m[window], track.cost[window] = choice.points_m[0], choice.cost
-            track.evaluations[window] = choice.evaluations
-            present[window] &= choice.present
-        if first is None:
-            raise InputError(f"{capture.name}: too many frames were lost to extract a signal. Record again.")
-        for channel in steps_rad:
-            channel[:] = np.cumsum(channel, dtype=float)
-        notes = [*capture.notes, *self.remarks(capture)]
-        if len(absent := times_s[~present & (track.evaluations > 0)]):
-            notes.append(
-                f"No one seems to be there in {len(absent)} of {windows} windows, "
-                f"the first around {absent[0]:.0f} s. The signal there may be noise."
-            )
-        recording = Recording(
-            capture.name,
-            steps_rad,
-            capture.rate_hz,
-            "phase",
-            missing if missing.any() else None,
-            capture.chirp.carrier_hz,
-            notes=tuple(notes),
-        )
-        return Extraction(recording, track, scene, first)
+            yield window, view, choice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -243,10 +223,41 @@ def describe_empty(scene: Survey) -> str:
     searched_m = scene.ranges_m[scene.allowed]
     found = ", ".join(f"{range_m:.2f}" for range_m in scene.reflectors_m)
     return (
-        f"no person found: nothing between {searched_m[0]:.2f} and {searched_m[-1]:.2f} m moves. "
+        f"no person found: nothing between {searched_m[0]:.2f} and {searched_m[-1]:.2f} m moves as a person does. "
         + (f"Still reflectors stand at {found} m. " if found else "")
         + "Check the radar's aim, its settings, and focus.min_range_m and focus.max_range_m."
     )
+
+
+def _join(scene: Survey, choices: Iterator[tuple[int, View, Choice]], remarks: list[str]) -> Extraction:
+    capture, windows, first = scene.capture, len(scene.bins), next(choices)
+    times_s = (scene.edges[:-1] + scene.edges[1:]) / 2 / capture.rate_hz
+    track = Track(times_s, np.full((windows, 3), np.nan), np.full(windows, np.nan), np.zeros(windows, int))
+    phase_rad = np.zeros((len(first[2].steps_rad), capture.frames), np.float32)
+    missing, absent_s = np.ones(capture.frames, bool), []
+    for window, view, choice in chain([first], choices):
+        start, stop = scene.edges[window : window + 2]
+        # Blending velocities leaves neither a step nor a kink for the differentiator to turn into a beat.
+        share = _share(np.arange(view.start + 1, view.stop), start, stop, capture)
+        phase_rad[:, view.start + 1 : view.stop] += share * choice.steps_rad
+        missing[start:stop] = capture.missing[start:stop]
+        track.points_m[window], track.cost[window] = choice.points_m[0], choice.cost
+        track.evaluations[window] = choice.evaluations
+        if not (scene.present[window] and choice.present):
+            absent_s.append(times_s[window])
+    for channel in phase_rad:
+        channel[:] = np.cumsum(channel, dtype=float)
+    notes = [*capture.notes, *remarks]
+    if absent_s:
+        notes.append(
+            f"No one seems to be there in {len(absent_s)} of {windows} windows, "
+            f"the first around {absent_s[0]:.0f} s. The signal there may be noise."
+        )
+    gaps = missing if missing.any() else None
+    recording = Recording(
+        capture.name, phase_rad, capture.rate_hz, "phase", gaps, capture.chirp.carrier_hz, notes=tuple(notes)
+    )
+    return Extraction(recording, track, scene, first[2])
 
 
 def _fits(value: object, lowest: float) -> bool:

@@ -62,7 +62,7 @@ class Cft(BestPoints):
     far. The search stops early once the cost is down to `target_cost`.
     """
 
-    target_cost: float = 0.1
+    target_cost: float = 0.3
     iterations: int = 10
     samples: int = 16
 
@@ -124,7 +124,7 @@ def search(
             break
         grid_m = max(min(region_m, region_m**2 / _UNIT_M), _FINEST_M)
         near = np.maximum(low_m, best_m - region_m), np.minimum(high_m, best_m + region_m)
-        drawn_m = np.vstack([_latin_hypercube(*box, samples, rng) for box in ((low_m, high_m), near)])
+        drawn_m = np.vstack([_latin_hypercube(low, high, samples, rng) for low, high in ((low_m, high_m), near)])
         reach = np.ceil((low_m - best_m) / grid_m), np.floor((high_m - best_m) / grid_m)
         drawn_m = best_m + grid_m * np.clip(np.rint((drawn_m - best_m) / grid_m), *reach)
         keys = (row.tobytes() for row in np.rint(drawn_m * 1e6).astype(int))

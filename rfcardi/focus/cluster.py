@@ -27,7 +27,7 @@ class Cluster(BoxFocus):
     counts: Sequence[int] = (9, 17, 9)
     keep: int = 50
     points: int = 10
-    position_weight: float = 0.5
+    position_weight: float = 2.0
     guard: bool = True
 
     def __post_init__(self) -> None:

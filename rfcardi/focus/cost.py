@@ -39,9 +39,9 @@ class HeartCost:
         return fit_template(smooth(np.abs(vibration(self._view.steps(echoes), self._view.rate_hz, amplitude))))
 
     def penalty(self, echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
-        """1 for a steady echo that gathers all the view's micro-motion, and more for any other."""
+        """1 for an undistorted echo that gathers all the view's micro-motion, and more for any other."""
         share = micro_motion(echoes, self._view.rate_hz) / (self._total + 1e-30)
-        return fading(self._view.measured(echoes)) / (share + 1e-12)
+        return distortion(self._view.measured(echoes)) / (share + 1e-12)
 
     def _score(self, echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
         if self._view.rate_hz >= TEMPLATE_RATE_HZ:
@@ -53,10 +53,12 @@ class HeartCost:
         return misfit * self.penalty(echoes) if self._guard else misfit
 
 
-def fading(echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
-    """How much more phase noise an echo has than a steady one of the same power."""
+def distortion(echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
+    """1 for an echo that circles the origin; more if it fades, or if a still reflector outshines it."""
     power = np.abs(echoes) ** 2 + np.float32(1e-20)
-    return power.mean(axis=1) * np.mean(1 / power, axis=1)
+    total = power.mean(axis=1)
+    moving = np.maximum(total - np.abs(echoes.mean(axis=1)) ** 2, 1e-5 * total)
+    return total * np.mean(1 / power, axis=1) * (total / moving)
 
 
 def micro_motion(

@@ -33,7 +33,7 @@ def extract_to_folder(entries: Sequence[Entry], focus: Focus, out: Path, skip_ba
             _log.warning("Left out %s: %s", entry.recording, error)
             continue
         recording = extraction.recording
-        path = write_extraction(extraction, folder_for(entry, entries, out))
+        path = write_extraction(extraction, folder_for(entry, entries, out, "signals"))
         described = replace(entry, signal="phase", rate_hz=recording.rate_hz, carrier_hz=recording.carrier_hz)
         extracted.append(replace(described, radar=str(path), config=None, board=None))
         _log.info("%s: %.1f s of a person at %.2f m", recording.name, recording.duration_s, extraction.survey.range_m)
@@ -44,9 +44,9 @@ def extract_to_folder(entries: Sequence[Entry], focus: Focus, out: Path, skip_ba
     write_manifest(out / "manifest.csv", extracted)
 
 
-def folder_for(entry: Entry, entries: Sequence[Entry], out: Path) -> Path:
-    """`out` itself for a lone recording, and a folder of its own for one of many."""
-    return out if len(entries) == 1 else out / "recordings" / safe_name(entry.recording)
+def folder_for(entry: Entry, entries: Sequence[Entry], out: Path, group: str) -> Path:
+    """`out` itself for a lone recording, and `out/group/NAME` for one of many."""
+    return out if len(entries) == 1 else out / group / safe_name(entry.recording)
 
 
 def write_extraction(extraction: Extraction, folder: Path) -> Path:

@@ -117,14 +117,14 @@ def fit_template(envelope: Float[np.ndarray, "point time"]) -> TemplateFit:
     starts = np.maximum(peaks - lead, 0)
     stops = np.full(len(peaks), samples)
     stops[:-1][follows[1:]] = starts[follows]
-    owned = (_LAGS >= (starts - peaks)[:, None]) & (_LAGS < (stops - peaks)[:, None])
+    owned = ((starts - peaks)[:, None] <= _LAGS) & ((stops - peaks)[:, None] > _LAGS)
     index = (rows * samples + peaks)[:, None] + _LAGS
     weight = owned.astype(np.float32)
     beats = envelope.take(index, mode="clip") * weight
 
     height = np.minimum(beats[:, _LEAD, None], TALLEST)
     # Wide bumps in quick succession would fit any noise, so widths shrink with the period.
-    barred = np.where(WIDTHS_S > WIDEST * periods[rows, None] / ENVELOPE_HZ + 1e-9, np.inf, 0).astype(np.float32)
+    barred = np.where(WIDEST * periods[rows, None] / ENVELOPE_HZ + 1e-9 < WIDTHS_S, np.inf, 0).astype(np.float32)
     first_energy = height * (weight @ (_FIRST**2).T) + barred
 
     def fit_first(target: Float[np.ndarray, "beat lag"]) -> Float[np.ndarray, "beat lag"]:

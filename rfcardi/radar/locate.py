@@ -10,13 +10,17 @@ from rfcardi.errors import InputError
 from rfcardi.radar.capture import Capture
 from rfcardi.radar.range_angle import angle_power, look_directions, range_fft
 
-_FRAMES_A_WINDOW = 32
+_PAIRS_A_WINDOW = 16
+_PAIR_LAG_S = 0.05
 _ABOVE_NOISE_DB = 6.0
 # Gain and phase jitter make any bright reflector seem to move a little.
 _BELOW_STILL_DB = 30.0
+# Motion fainter than this is a person's only if it is slow. A mount that shakes is not.
+_WIDE_SWING_DB = 10.0
+_SLOW_CHANGE = 0.5
 _JUMP_DB_PER_M = 40.0
 _PRESENT_SHARE = 0.25
-_REFLECTOR_SPAN_DB = 15.0
+_REFLECTOR_SPAN_DB = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,18 +43,19 @@ class Survey:
     @property
     def range_m(self) -> float | None:
         """The person's median range, or None if there is no one."""
-        if self.present.sum() < _PRESENT_SHARE * self.still.any(axis=1).sum():
+        if self.present.sum() <= _PRESENT_SHARE * self.still.any(axis=1).sum():
             return None
         return float(np.median(self.ranges_m[self.bins[self.present]]))
 
     @property
     def reflectors_m(self) -> Float[np.ndarray, "reflector"]:
-        """Ranges of the brightest things that stand still, nearest first."""
+        """Ranges of the largest things that stand still, nearest first."""
         power = self.still.mean(axis=0)
         peaks = self.allowed & (power > np.roll(power, 1)) & (power >= np.roll(power, -1))
-        brightest = power[peaks].max(initial=0)
-        floor = max(brightest / 10 ** (_REFLECTOR_SPAN_DB / 10), np.median(power) * 10 ** (_ABOVE_NOISE_DB / 10))
-        return self.ranges_m[peaks & (power > floor)]
+        moving = self.moving.mean(axis=0)
+        peaks &= power > np.maximum(moving, np.median(moving)) * 10 ** (_WIDE_SWING_DB / 10)
+        size = power * self.ranges_m**4
+        return self.ranges_m[peaks & (size > size[peaks].max(initial=0) / 10 ** (_REFLECTOR_SPAN_DB / 10))]
 
     def person_m(self, window: int) -> Float[np.ndarray, "3"]:
         """The strongest mover's position in one window."""
@@ -64,7 +69,7 @@ class Survey:
         return self._brightest(spectrum[..., self.allowed], self.ranges_m[self.allowed])
 
     def spectrum(self, window: int) -> Complex[np.ndarray, "frame channel range"]:
-        """The range FFT of a few frames spread over one window."""
+        """The range FFT of a few close pairs of frames, spread over one window."""
         return _spectrum(self.capture, *self.edges[window : window + 2])[1]
 
     def _brightest(
@@ -83,7 +88,8 @@ def survey(
         raise InputError(f"{capture.name}: every frame was lost. Check the capture card's link and record again.")
     windows = max(1, round(capture.duration_s / window_s))
     edges = np.linspace(0, capture.frames, windows + 1).round().astype(int)
-    ranges_m = _spectrum(capture, 0, capture.frames)[0]
+    first = int(np.argmin(capture.missing))
+    ranges_m = _spectrum(capture, first, first + 1)[0]
     # The last bins hold the leakage's skirt, wrapped around from below zero.
     farthest_m = min(ranges_m[-1] - 3 * capture.chirp.range_resolution_m, max_range_m or np.inf)
     allowed = (ranges_m >= min_range_m) & (ranges_m <= farthest_m)
@@ -92,20 +98,21 @@ def survey(
             f"{capture.name}: no range lies between focus.min_range_m={min_range_m} and "
             f"focus.max_range_m={max_range_m}. The capture reaches {ranges_m[-1]:.2f} m."
         )
-    still, moving = np.zeros((2, windows, len(ranges_m)))
+    still, moving, change = np.zeros((3, windows, len(ranges_m)))
     for window, (start, stop) in enumerate(pairwise(edges)):
         if not capture.missing[start:stop].all():
             spectrum = _spectrum(capture, start, stop)[1]
             mean = spectrum.mean(axis=0)
             still[window] = np.mean(np.abs(mean) ** 2, axis=0)
             moving[window] = np.mean(np.abs(spectrum - mean) ** 2, axis=(0, 1))
+            change[window] = np.mean(np.abs(spectrum[1::2] - spectrum[::2]) ** 2, axis=(0, 1)) / 2
     if not still.any():
         raise InputError(f"{capture.name} holds only zeros. Check that the radar was streaming, and record again.")
     floor = np.maximum(
         np.median(moving, axis=1, keepdims=True) * 10 ** (_ABOVE_NOISE_DB / 10),
         still / 10 ** (_BELOW_STILL_DB / 10),
     )
-    alive = moving > floor
+    alive = (moving > floor) & ((change < _SLOW_CHANGE * moving) | (moving > still / 10 ** (_WIDE_SWING_DB / 10)))
     level_db = 10 * np.log10(np.where(alive, moving, 0) / moving.max(initial=1e-30) + 1e-12)
     bins = _follow(np.where(allowed, level_db, -np.inf), _JUMP_DB_PER_M * ranges_m)
     return Survey(capture, edges, ranges_m, allowed, still, moving, bins, alive[np.arange(windows), bins])
@@ -115,9 +122,11 @@ def _spectrum(
     capture: Capture, start: int, stop: int
 ) -> tuple[Float[np.ndarray, "range"], Complex[np.ndarray, "frame channel range"]]:
     known = start + np.flatnonzero(~capture.missing[start:stop])
-    chosen = known[np.linspace(0, len(known) - 1, min(len(known), _FRAMES_A_WINDOW)).astype(int)]
-    frames = np.array([capture.read(frame, frame + 1)[0].mean(axis=0) for frame in chosen.tolist()])
-    return range_fft(frames, capture.chirp)
+    lag = min(max(1, round(_PAIR_LAG_S * capture.rate_hz)), len(known) - 1)
+    firsts = np.linspace(0, len(known) - 1 - lag, min(len(known), _PAIRS_A_WINDOW)).astype(int)
+    chosen = known[firsts[:, None] + [0, lag]].ravel()
+    frames = np.array([capture.read(frame, frame + 1)[0].sum(axis=0) for frame in chosen.tolist()])
+    return range_fft(frames / capture.loops, capture.chirp)
 
 
 def _follow(

@@ -111,8 +111,7 @@ class SimulatedCapture:
         for start in range(0, len(self.heart_m), _BLOCK_FRAMES):
             frames = slice(start, start + _BLOCK_FRAMES)
             clean = self._room + sum(
-                echo(body.points_m(frames), body.strength, self.sensor.chirp, self._array)
-                for body in self._bodies
+                echo(body.points_m(frames), body.strength, self.sensor.chirp, self._array) for body in self._bodies
             )
             shape = (len(clean), self.sensor.loops, *clean.shape[1:], 2)
             # A range bin sums many samples, which makes uniform noise Gaussian, and it is far quicker to draw.

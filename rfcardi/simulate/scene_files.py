@@ -49,9 +49,7 @@ def write_captures(
         room = Scene(range_m=rng.uniform(np.min(range_m), np.max(range_m)), **scene)
         made = SimulatedCapture(subject, duration_s, rng, room, sensor)
         path = stem / "adc_data.bin"
-        config = write_capture(
-            path, made.blocks(), sensor.chirp, rate_hz, sensor.tx_order, sensor.rx, ramp_s=60e-6
-        )
+        config = write_capture(path, made.blocks(), sensor.chirp, rate_hz, sensor.tx_order, sensor.rx, ramp_s=60e-6)
         frames = np.arange(0, len(made.heart_m), max(1, round(rate_hz / 10)))
         position = dict(zip(("x_m", "y_m", "z_m"), made.heart_m[frames].T.round(4), strict=True))
         write_csv(stem / "heart_position.csv", {"time_s": frames / rate_hz} | position)
