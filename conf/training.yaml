@@ -7,6 +7,7 @@ defaults:
   - experiment: null
 
 init: null # a checkpoint to start from
+warm_start: false # with no init, start from the bundled model if it fits
 trust: false # let a checkpoint name classes from outside rfcardi
 labels: 1.0 # the share of the time that is trained on
 validation: 0.1 # the share of that, at each recording's end, which chooses the checkpoint

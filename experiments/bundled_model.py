@@ -15,7 +15,7 @@ from rfcardi.simulate.chest import simulate_recording
 from rfcardi.simulate.heart import Subject, Wave, draw_subject, seen_from_elsewhere
 from rfcardi.workflows.checkpoint import bundled_checkpoint, load_checkpoint, save_checkpoint
 
-SUBJECTS, DURATION_S, STEPS = 1500, 16, 6000
+SUBJECTS, DURATION_S, STEPS = 2500, 16, 9000
 
 
 def unusual_subject(rng: np.random.Generator) -> Subject:
@@ -27,7 +27,7 @@ def unusual_subject(rng: np.random.Generator) -> Subject:
     wall = [*seen_from_elsewhere((weaker, *subject.wall[1:]), 0.5, rng)]
     for _ in range(rng.integers(2, 7)):
         hz = np.exp(rng.uniform(np.log(4), np.log(28)))
-        amplitude_m = peak_m_per_s2 * rng.uniform(0.1, 0.7) / (2 * np.pi * hz) ** 2 / 1.5
+        amplitude_m = peak_m_per_s2 * rng.uniform(0.1, 1.0) / (2 * np.pi * hz) ** 2 / 1.5
         # Mostly in systole; the rest are the faint waves of filling and of the atria.
         systole = rng.uniform(0.1, 1.2) if rng.random() < 0.75 else rng.choice([-0.4, 1.7])
         amplitude_m *= 1 if 0 < systole < 1.3 else 0.35
@@ -53,7 +53,7 @@ def recordings(count: int, seed: int) -> Iterator[rfcardi.Recording]:
             channels=1 if signal == "iq" else int(rng.integers(1, 3)),
             signal=str(signal),
             carrier_hz=rng.choice([24e9, 61e9, 77e9]),
-            noise_m=10 ** rng.uniform(-6.7, -5.4),
+            noise_m=10 ** rng.uniform(-6.6, -5.3),
             sway_m=10 ** rng.uniform(-4.8, -3.9),
             bursts_per_min=1.0,
             ac_coupling_hz=rng.uniform(0.5, 8) if signal == "iq" else None,
@@ -61,7 +61,14 @@ def recordings(count: int, seed: int) -> Iterator[rfcardi.Recording]:
 
 
 def main(work: Path) -> None:
-    recipe = rfcardi.load_recipe("model=pulsenet", f"steps.train={STEPS}", "validation=0.02", "augment.rotate=1")
+    recipe = rfcardi.load_recipe(
+        "model=pulsenet",
+        f"steps.train={STEPS}",
+        "validation=0.02",
+        "augment.rotate=1",
+        "warm_start=false",
+        "optimizer.lr=4e-3",
+    )
     trained = load_checkpoint(rfcardi.train(recordings(SUBJECTS, seed=0), recipe, work))
     save_checkpoint(bundled_checkpoint(), replace(trained.card, generic=True, trained_on=[]), trained.network())
 

@@ -1,11 +1,17 @@
 import os
+import socket
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import rfcardi
 from rfcardi.cli import main
+from rfcardi.simulate import write_recordings
+from rfcardi.simulate.chest import simulate_recording
+from rfcardi.simulate.heart import draw_subject
 
-os.environ.update(WANDB_MODE="offline", WANDB_ERROR_REPORTING="false")
+os.environ.update(WANDB_MODE="offline", WANDB_ERROR_REPORTING="false", GLOO_SOCKET_IFNAME=socket.if_indextoname(1))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -25,3 +31,28 @@ def real_data():
 def cli():
     """Run a command in this process and return its exit status."""
     return lambda *arguments: main([str(argument) for argument in arguments])
+
+
+@pytest.fixture(scope="session")
+def person():
+    """A simulated recording of the person with this number."""
+
+    def make(number, duration_s=12, **options):
+        rng = np.random.default_rng(number)
+        options = {"name": f"r{number}", "subject_name": f"s{number}", "bursts_per_min": 0} | options
+        return simulate_recording(draw_subject(rng), duration_s, rng, **options)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def manifest(tmp_path_factory):
+    """Four simulated people of 12 s each, as files."""
+    return write_recordings(tmp_path_factory.mktemp("simulated"), 4, 12, bursts_per_min=0)
+
+
+@pytest.fixture(scope="session")
+def tiny():
+    """A recipe that trains in an instant."""
+    quick = ("trainer.max_steps=2", "batch_size=2", "trainer.enable_progress_bar=false")
+    return lambda *overrides: rfcardi.load_recipe(*quick, *overrides)

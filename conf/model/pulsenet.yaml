@@ -11,5 +11,6 @@ model:
   width: 48
   dilations: [1, 2, 4, 8, 1, 2, 4, 8]
 
+warm_start: true
 pretrain: false # whether crossval pre-trains inside each fold
 steps: { pretrain: 300, train: 1500, adapt: 300 }

@@ -11,6 +11,8 @@ from rfcardi.errors import InputError
 from rfcardi.signal.filters import bandpass
 
 Targets = Float[np.ndarray, "2 time"]
+_NEIGHBOURS = np.arange(-1, 3)[:, None]
+_CUBIC = np.array([[0, -1, 2, -1], [2, 0, -5, 3], [0, 1, 4, -3], [0, 0, -1, 1]], dtype=np.float32) / 2
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Masking(Augment):
     def __call__(self, frames: Frames, targets: Targets, rng: np.random.Generator) -> tuple[Frames, Targets]:
         if rng.random() < self.probability:
             width = round(self.time_s * RATE_HZ * frames.shape[-1] / targets.shape[-1])
-            row, frame = rng.integers(frames.shape[1]), rng.integers(frames.shape[2])
+            row, frame = (rng.integers(max(1, room + 1)) for room in np.subtract(frames.shape[1:], (self.rows, width)))
             frames = frames.copy()
             frames[:, row : row + self.rows] = frames[..., frame : frame + width] = 0
         return frames, targets
@@ -103,11 +105,12 @@ def _stretch(
     positions = np.arange(samples) * speed + rng.uniform(0, max(0, samples * (1 - speed)))
     index = positions.astype(np.intp)
     fraction = (positions - index).astype(np.float32)
+    index %= samples
+    # Catmull-Rom: a straight line between samples would dull the upper bands.
+    weights = _CUBIC @ np.array([np.ones_like(fraction), fraction, fraction * fraction, fraction * fraction * fraction])
     stacked = np.concatenate([traces, targets])
     stacked[len(traces) :, :20] = stacked[len(traces) :, -20:] = np.nan
-    a, b, c, d = (stacked.take(index + step, axis=1, mode="wrap") for step in (-1, 0, 1, 2))
-    # Catmull-Rom: a straight line between samples would dull the upper bands.
-    values = b + 0.5 * fraction * (c - a + fraction * (2 * a - 5 * b + 4 * c - d + fraction * (3 * (b - c) + d - a)))
+    values = np.einsum("rkt,kt->rt", stacked.take(index + _NEIGHBOURS, axis=1, mode="clip"), weights)
     return values[: len(traces)], values[len(traces) :]
 
 
@@ -122,6 +125,9 @@ def _noise_bank() -> Float[np.ndarray, "colour time"]:
     white = np.random.default_rng(0).normal(size=2**16)
     bands_hz = ((None, None), (None, 6), (None, 15), (4, 25), (10, 45), (20, 60), (35, None))
     colours = np.array([bandpass(white, RATE_HZ, *band, order=1) for band in bands_hz])
+    # Fans and mains hum.
+    hums = [np.sin(2 * np.pi * hz * np.arange(len(white)) / RATE_HZ) + 0.2 * white for hz in (13.7, 27.1, 49.9)]
+    colours = np.concatenate([colours, colours, hums])
     return (colours / colours.std(axis=1, keepdims=True)).astype(np.float32)
 
 

@@ -11,6 +11,7 @@ from rfcardi.datasets.features import RATE_HZ
 from rfcardi.recording import Recording
 from rfcardi.signal.beats import envelope_beats
 from rfcardi.signal.filters import bandpass, bridge
+from rfcardi.signal.matching import sharpen_beats
 from rfcardi.signal.motion import acceleration
 from rfcardi.signal.resample import sample_at
 from rfcardi.signal.rpeaks import ECG_BAND_HZ, polarity, r_peaks
@@ -78,6 +79,8 @@ def pretext_targets(recording: Recording) -> Float[np.ndarray, "2 time"]:
     """The sparse signal of the first vibrations, and a bump of height 1 on each. No ECG is read."""
     traces = acceleration(recording, RATE_HZ, high_hz=80)
     beats_s, heights = envelope_beats(traces, RATE_HZ)
+    nearby = ndimage.gaussian_filter1d(bumps(beats_s, 1.0, traces.shape[1]), 0.04 * RATE_HZ)
+    beats_s = sharpen_beats(traces, RATE_HZ, beats_s, nearby)
     heights = np.minimum(heights / np.percentile(heights, 75), 1) if len(heights) else heights
     targets = np.stack([bumps(beats_s, heights, traces.shape[1]), bumps(beats_s, 1.0, traces.shape[1])])
     return np.where(_gaps(recording, traces.shape[1]), np.nan, targets)

@@ -8,11 +8,11 @@ from rfcardi.datasets.features import RATE_HZ
 from rfcardi.datasets.labels import BEAT_WIDTH_S
 from rfcardi.evaluation.prediction import TRUSTED, Prediction
 from rfcardi.signal.beats import follow_rhythm
-from rfcardi.signal.rpeaks import r_peaks, refine_peaks
+from rfcardi.signal.rpeaks import refine_peaks
 
 _SLACK_S = 0.035
 # Log odds in a candidate's favour: it offsets the rhythm's cost of an ordinary beat.
-_BEAT_BONUS = 2.0
+_BEAT_BONUS = 3.0
 _FAINTEST = 0.03
 _REACH_S = 1.2
 
@@ -33,14 +33,14 @@ def find_beats(
 
 def decode(
     ecg: Float[np.ndarray, "time"],
-    beats: tuple[Float[np.ndarray, "beat"], Float[np.ndarray, "beat"] | None] | None,
+    beats_s: Float[np.ndarray, "beat"],
+    beat_confidence: Float[np.ndarray, "beat"] | None,
     heard: Bool[np.ndarray, "second"],
 ) -> Prediction:
     """Rate each second by the beats around it, and flatten those that cannot be trusted.
 
-    With no `beats`, the R peaks of the ECG itself serve. `heard` is false where the radar gave nothing.
+    `heard` is false where the radar gave nothing.
     """
-    beats_s, beat_confidence = beats or (r_peaks(ecg, RATE_HZ), None)
     confidence, trusted = None, heard
     if beat_confidence is not None:
         times_s = (np.arange(10 * len(heard)) + 0.5) / 10

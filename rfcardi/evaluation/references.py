@@ -48,13 +48,18 @@ def radar_beats(recording: Recording) -> Float[np.ndarray, "beat"]:
     return envelope_beats(acceleration(recording, RATE_HZ, high_hz=80), RATE_HZ)[0]
 
 
+def cut_beats(ecg: Float[np.ndarray, "time"], beats_s: Float[np.ndarray, "beat"]) -> Float[np.ndarray, "beat lag"]:
+    """The stretch around each beat that a mean beat covers, NaN beyond the ends."""
+    return np.interp(beats_s[:, None] * RATE_HZ + _LAGS, np.arange(len(ecg)), ecg, np.nan, np.nan)
+
+
 def fit_mean_beat(
     examples: Iterable[tuple[Float[np.ndarray, "time"], Float[np.ndarray, "beat"], Float[np.ndarray, "found"]]],
 ) -> MeanBeat:
     """From each recording's ECG (NaN where unlabelled), R peaks and envelope peaks."""
     total, count, intervals_s, delays_s = np.zeros(len(_LAGS)), np.zeros(len(_LAGS)), [], []
     for ecg, beats_s, found_s in examples:
-        waves = np.interp(beats_s[:, None] * RATE_HZ + _LAGS, np.arange(len(ecg)), ecg, np.nan, np.nan)
+        waves = cut_beats(ecg, beats_s)
         total += np.nansum(waves, axis=0)
         count += np.isfinite(waves).sum(axis=0)
         intervals_s += [interval for interval in beat_intervals_s(beats_s) if np.isfinite(interval)]

@@ -6,6 +6,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from rfcardi.errors import require_choice
+from rfcardi.models.deform_kernel import SampleTaps
 
 Image = Float[Tensor, "batch channel height width"]
 Offsets = Float[Tensor, "batch 18 height width"]
@@ -32,17 +33,27 @@ class DeformConv(nn.Module):
 
 
 def deform_conv(x: Image, offsets: Offsets, weight: Float[Tensor, "out channel 3 3"]) -> Image:
-    """torchvision's `deform_conv2d` with padding 1, as one bilinear sampling and one matrix product."""
-    batch, channels, height, width = x.shape
+    """torchvision's `deform_conv2d` with padding 1, as one bilinear sampling and one 1 × 1 convolution."""
     exact = torch.promote_types(x.dtype, torch.float32)
+    x, offsets = x.to(exact), offsets.to(exact)
+    if x.device.type != "cpu" or torch.compiler.is_compiling():
+        return portable_deform_conv(x, offsets, weight)
+    image = functional.pad(x.permute(0, 2, 3, 1), (0, 0, 1, 1, 1, 1))
+    taps = SampleTaps.apply(image, offsets.permute(0, 2, 3, 1)).flatten(3).permute(0, 3, 1, 2)
+    return functional.conv2d(taps, weight.permute(0, 2, 3, 1).flatten(1)[..., None, None])
+
+
+def portable_deform_conv(x: Image, offsets: Offsets, weight: Float[Tensor, "out channel 3 3"]) -> Image:
+    """The same through `grid_sample`, for other devices and for export."""
+    batch, channels, height, width = x.shape
     # On a canvas whose sides are powers of two, whole-pixel positions survive grid_sample's scaling
     # exactly. All offsets start there, and the gradient is one-sided.
     tall, wide = (1 << (int(side) - 1).bit_length() for side in (height, width))
-    canvas = functional.pad(x.to(exact), (0, wide - width, 0, tall - height))
+    canvas = functional.pad(x, (0, wide - width, 0, tall - height))
     taps = torch.arange(9, device=x.device)[:, None, None]
     rows = torch.arange(height, device=x.device)[:, None] + taps // 3 - 0.5
     columns = torch.arange(width, device=x.device) + taps % 3 - 0.5
-    down, across = offsets.to(exact).reshape(batch, 9, 2, height, width).unbind(2)
+    down, across = offsets.reshape(batch, 9, 2, height, width).unbind(2)
     grid = torch.stack([(across + columns) * (2 / wide) - 1, (down + rows) * (2 / tall) - 1], dim=-1)
     sampled = functional.grid_sample(canvas, grid.flatten(2, 3), align_corners=False)
     return (weight.flatten(1) @ sampled.reshape(batch, channels * 9, -1)).reshape(batch, -1, height, width)

@@ -23,12 +23,10 @@ class PulseNet(Network):
 
     any_traces = True
 
-    def __init__(
-        self, traces: int, rows: int, samples: int, width: int, dilations: Sequence[int], use: str = "both"
-    ) -> None:
+    def __init__(self, traces: int, rows: int, samples: int, width: int, dilations: Sequence[int]) -> None:
         if rows != 1:
             raise InputError("This model takes waveforms, not spectrograms. Use features=waveform or another model=.")
-        super().__init__(_Backbone(width, dilations, use), _Decoder(width))
+        super().__init__(_Backbone(width, dilations), _Decoder(width))
 
 
 class _Bands(nn.Module):
@@ -62,9 +60,8 @@ class _Bands(nn.Module):
 
 
 class _Backbone(nn.Module):
-    def __init__(self, width: int, dilations: Sequence[int], use: str) -> None:
+    def __init__(self, width: int, dilations: Sequence[int]) -> None:
         super().__init__()
-        self.use = use
         self.bands = _Bands()
         self.stem = _Conv(3 * _BANDS, width, 5, stride=2)
         self.merge = nn.Linear(2 * width, width)
@@ -76,9 +73,6 @@ class _Backbone(nn.Module):
 
     def forward(self, inputs: Float[Tensor, "batch trace 1 time"]) -> Steps:
         bands = self.bands(inputs[:, :, 0])
-        if self.use != "both":
-            keep = (torch.arange(21) < 7) == (self.use == "wave")
-            bands = bands * keep
         each = functional.relu(self.stem(bands.flatten(0, 1))).unflatten(0, bands.shape[:2])
         fine = self.fine(self.merge(torch.cat([each.mean(1), each.amax(1)], dim=-1)))
         batch, _, width = fine.shape

@@ -72,7 +72,13 @@ def _detect(lead: Float[np.ndarray, "time"]) -> Int[np.ndarray, "beat"]:
     padded = ndimage.gaussian_filter1d(padded, 1.0) * ndimage.uniform_filter1d(fade, 2 * _QRS_REACH)
     found = neurokit2.ecg_findpeaks(padded, sampling_rate=_RATE_HZ, mindelay=0.25)["ECG_R_Peaks"]
     peaks = _climb(lead, np.asarray(found, dtype=int) - pad, 2)
-    return peaks[(peaks > 0) & (peaks < len(lead) - 1)]
+    peaks = peaks[(peaks > 0) & (peaks < len(lead) - 1)]
+    if not len(peaks):
+        return peaks
+    # At an end, a P or T wave whose QRS was cut off passes for a beat, but is far less steep.
+    steepness = ndimage.maximum_filter1d(np.abs(np.gradient(lead)), _QRS_REACH)[peaks]
+    inner = (peaks > pad / 2) & (peaks < len(lead) - pad / 2)
+    return peaks[inner | (steepness > 0.4 * np.median(steepness))]
 
 
 def _climb(x: Float[np.ndarray, "time"], starts: Int[np.ndarray, "peak"], reach: int) -> Int[np.ndarray, "peak"]:

@@ -3,7 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -62,7 +62,7 @@ class Arm:
     ) -> tuple[dict[float, Path], dict[float, Path]]:
         """The pre-trained and the fine-tuned checkpoints by share, training what is not done."""
         folder = out / "cells" / f"fold{self.fold.number}-seed{self.seed}-{self.init}"
-        pretrained, tuned = {}, {}
+        recipe, pretrained, tuned = replace(recipe, warm_start=False), {}, {}
         if self.init != "supervised":
             pretext = {**recipe.pretext} | ({"sparsity": 0.0} if self.init == "pretrained" else {})
             for share in sorted({*pretext_shares, *[1.0] * bool(shares)}, reverse=True):

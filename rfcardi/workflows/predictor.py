@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import torch
@@ -14,9 +13,11 @@ from rfcardi.datasets.labels import CYCLE_LENGTHS_S
 from rfcardi.errors import InputError
 from rfcardi.evaluation.assembly import assemble, fill_missed
 from rfcardi.evaluation.decoding import decode, find_beats
+from rfcardi.evaluation.polishing import polish
 from rfcardi.evaluation.prediction import Prediction
 from rfcardi.evaluation.references import MeanBeat, radar_beats
 from rfcardi.recording import Recording
+from rfcardi.signal.rpeaks import r_peaks
 from rfcardi.specs import build
 from rfcardi.workflows.checkpoint import Checkpoint, load_checkpoint
 
@@ -43,19 +44,22 @@ class Predictor:
         return MeanBeat(**self.card.mean_beat)
 
     def __call__(self, recording: Recording) -> Prediction:
-        mean_beat = self.mean_beat
-        waves, cycles = self.outputs(recording)
-        beats: Any = find_beats(waves["beat"]) if "beat" in waves else None
-        if "cycle" not in cycles:
-            return decode(waves["ecg"], beats, _heard(recording))
-        samples = round(recording.duration_s * RATE_HZ)
-        if beats is None:
-            found_s = radar_beats(recording) - mean_beat.delay_s
-            beats = found_s[found_s >= 0], None
-        else:
-            lengths_s = special.softmax(cycles["length"], axis=1) @ np.array(CYCLE_LENGTHS_S)
-            beats = fill_missed(*beats, np.interp(beats[0], cycles["time_s"], lengths_s))
-        return decode(assemble(cycles["cycle"], cycles["time_s"], beats[0], samples), beats, _heard(recording))
+        delay_s = self.mean_beat.delay_s
+        waves, rows = self.outputs(recording)
+        ecg, beats_s, confidence = waves.get("ecg"), None, None
+        if "beat" in waves:
+            beats_s, confidence = find_beats(waves["beat"])
+            if ecg is not None and recording.signal != "spectrogram":
+                ecg, beats_s = polish(recording, ecg, waves["beat"], beats_s, confidence)
+            if "length" in rows:
+                lengths_s = special.softmax(rows["length"], axis=1) @ np.array(CYCLE_LENGTHS_S)
+                beats_s, confidence = fill_missed(beats_s, confidence, np.interp(beats_s, rows["time_s"], lengths_s))
+        if ecg is None:
+            if beats_s is None:
+                beats_s = radar_beats(recording) - delay_s
+                beats_s = beats_s[beats_s >= 0]
+            ecg = assemble(rows["cycle"], rows["time_s"], beats_s, round(recording.duration_s * RATE_HZ))
+        return decode(ecg, r_peaks(ecg, RATE_HZ) if beats_s is None else beats_s, confidence, _heard(recording))
 
     @torch.inference_mode()
     def outputs(self, recording: Recording) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:

@@ -24,6 +24,7 @@ class Recipe:
     focus: Spec
     steps: Mapping[str, int]
     pretrain: bool
+    warm_start: bool
     batch_size: int
     window_step_s: float
     labels: float
@@ -37,6 +38,9 @@ class Recipe:
         budget = {f"trainer.{key}": self.trainer[key] for key in ("max_steps", "max_epochs")}
         counts = {"batch_size": self.batch_size} | {f"steps.{key}": value for key, value in self.steps.items()}
         counts |= {key: value for key, value in budget.items() if value not in (None, -1)}
+        for key in ("window_step_s", "labels", "validation", "seed", "workers"):
+            if not isinstance(value := getattr(self, key), int | float) or value < 0:
+                raise InputError(f"{key}={value}. Give a number, not below 0.")
         for key, value in counts.items():
             if not isinstance(value, int) or value < 1:
                 raise InputError(f"{key}={value}. Give a whole number, 1 or more.")

@@ -18,7 +18,7 @@ from rfcardi.errors import InputError
 from rfcardi.evaluation.references import fit_mean_beat, radar_beats
 from rfcardi.models.network import Network
 from rfcardi.signal.rpeaks import refine_peaks
-from rfcardi.specs import build
+from rfcardi.specs import Spec, build
 from rfcardi.workflows import checkpoint, tracking
 from rfcardi.workflows.callbacks import AtomicCheckpointIO, Keeper, ProgressBar
 from rfcardi.workflows.checkpoint import Card, Checkpoint
@@ -62,7 +62,7 @@ def make_datamodule(stage: str, recordings: list[Cached], recipe: Recipe) -> Rad
 def _fit(stage: str, recordings: list[Cached], recipe: Recipe, out: Path, init: str | Path | None) -> Path:
     data = make_datamodule(stage, recordings, recipe)
     steps = recipe.budget(stage, data.steps_per_epoch)
-    start = checkpoint.load_checkpoint(init, recipe.trust) if init else None
+    start = checkpoint.load_checkpoint(init, recipe.trust) if init else _warm_start(recipe)
     signature = _signature(stage, recordings, recipe, steps, start)
     best, last = out / "best.ckpt", out / "last.ckpt"
     if last.exists():
@@ -111,6 +111,20 @@ def _fit(stage: str, recordings: list[Cached], recipe: Recipe, out: Path, init: 
     return best
 
 
+def _warm_start(recipe: Recipe) -> Checkpoint | None:
+    if not recipe.warm_start:
+        return None
+    bundled = checkpoint.load_checkpoint("bundled")
+    if bundled.card.model == recipe.model and _same_features(bundled.card.features, recipe.features):
+        return bundled
+    logger.warning("The bundled model has other layers or features, so training starts from random weights.")
+    return None
+
+
+def _same_features(a: Spec, b: Spec) -> bool:
+    return {**a, "window_s": None} == {**b, "window_s": None}
+
+
 def _signature(stage: str, recordings: list[Cached], recipe: Recipe, steps: int, start: Checkpoint | None) -> str:
     """What a run must share with a stopped one to resume it."""
     free = {"trainer": None, "logger": None, "workers": None, "cache": None, "trust": None, "steps": steps}
@@ -127,7 +141,7 @@ def _initialise(network: Network, card: Card, start: Checkpoint) -> None:
     whole = start.card.stage == card.stage and start.card.model["_target_"] == card.model["_target_"]
     needed = {name: value for name, value in network.state_dict().items() if whole or name.startswith("backbone.")}
     fits = all(name in start.weights and start.weights[name].shape == value.shape for name, value in needed.items())
-    if not fits or {**card.features, "window_s": 0} != {**start.card.features, "window_s": 0}:
+    if not fits or not _same_features(card.features, start.card.features):
         raise InputError(
             f"{start.path} holds model={start.card.model_name} with other layers or features than this run's "
             f"model={card.model_name}. Leave out the model and features keys: they are then taken from the checkpoint."
