@@ -1,13 +1,15 @@
 """The papers' own comparisons, simulated: python experiments/rates_simulated.py [sun] [ye]"""
 
 import sys
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from rfcardi.evaluation.rate_scores import CONSTANT_GUESS_BPM, RateTrack, score_tracks
-from rfcardi.rates import estimate_rates, load_estimator
+from rfcardi.rates import Tracker, estimate_rates, load_estimator
+from rfcardi.rates.traces import phase
 from rfcardi.simulate.doppler import simulate_desk, simulate_lines
 
 RESULTS = Path(__file__).parent / "results"
@@ -15,17 +17,34 @@ SUN = (("fft", 100), ("music", 100), ("music", 20), ("relax", 20), ("anm", 4), (
 YE = ("focuss", "za_slms", "iza_slms", "iza_slms_twv", "default")
 
 
+@dataclass(frozen=True)
+class Peeking(Tracker):
+    """Also notes the line nearest the true rate: whether a method resolves the heart, apart from picking it."""
+
+    nearest_errors_bpm: list[float] = field(default_factory=list)
+
+    def __call__(self, windows):
+        windows = list(windows)
+        self.nearest_errors_bpm.extend(np.abs(lines.bpm - 65).min() for lines in windows)
+        return super().__call__(windows)
+
+
 def sun() -> pd.DataFrame:
     """Figs. 2 to 4. Every frame has its own phases and noise, and is sampled at the method's rate."""
     rows = []
     for window_s in (5.12, 6.5, 8, 10, 12, 14.4):
         for name, rate_hz in SUN:
-            rng, estimator = np.random.default_rng(1), load_estimator(name, rate_hz=rate_hz)
+            rng, tracker = np.random.default_rng(1), Peeking(heart_band_bpm=(48, 120))
+            estimator = load_estimator(name, rate_hz=rate_hz, tracker=tracker)
             frames = [simulate_lines(window_s, rate_hz, rng) for _ in range(200 if window_s == 6.5 else 60)]
             tracks = [RateTrack.of(frame, estimate_rates(frame, estimator, window_s)) for frame in frames]
             breath_bpm = np.concatenate([track.rates.breath_bpm for track in tracks])
-            breath = {"breath_within_5_percent": np.mean(np.abs(breath_bpm / 19 - 1) < 0.05)}
-            rows.append({"estimator": name, "rate_hz": rate_hz, "window_s": window_s} | score_tracks(tracks) | breath)
+            rows.append(
+                {"estimator": name, "rate_hz": rate_hz, "window_s": window_s}
+                | score_tracks(tracks)
+                | {"nearest_line_rmse_bpm": np.sqrt(np.mean(np.square(tracker.nearest_errors_bpm)))}
+                | {"breath_within_5_percent": np.mean(np.abs(breath_bpm / 19 - 1) < 0.05)}
+            )
     return pd.DataFrame(rows)
 
 
@@ -37,6 +56,9 @@ def ye() -> pd.DataFrame:
         for name in YE:
             tracks = [RateTrack.of(person, estimate_rates(person, name)) for person in people]
             rows.append({"activity": people[0].name, "estimator": name} | score_tracks(tracks))
+        phases = [replace(person, samples=phase(person, person.rate_hz)[None], signal="phase") for person in people]
+        tracks = [RateTrack.of(person, estimate_rates(person, "za_slms")) for person in phases]
+        rows.append({"activity": people[0].name, "estimator": "za_slms on the phase"} | score_tracks(tracks))
         guess = score_tracks(tracks, CONSTANT_GUESS_BPM)
         rows.append({"activity": people[0].name, "estimator": "constant_guess"} | guess)
     return pd.DataFrame(rows)

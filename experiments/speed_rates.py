@@ -1,6 +1,6 @@
 """Speed of the rate estimators: python experiments/speed_rates.py [--hour ESTIMATOR ...]
 
-Times each estimator on 20 s and 80 s of simulated I/Q at 200 Hz with a 1 s step, the default and `fft` up to
+Times each estimator on 60 s and 120 s of simulated I/Q at 200 Hz with a 1 s step, the default and `fft` up to
 an hour, and the atomic norm solver against cvxpy. `--hour` adds an hour of the slower ones, at minutes each.
 """
 
@@ -41,26 +41,31 @@ def estimators(for_an_hour: list[str]) -> pd.DataFrame:
     for name in estimator_names():
         estimator = load_estimator(name)
         estimate_rates(first(8), estimator)
-        for duration_s in (20, 80, 600, 3600) if name in for_an_hour else (20, 80):
+        for duration_s in (60, 120, 600, 3600) if name in for_an_hour else (60, 120):
             took_s = seconds(partial(estimate_rates, first(duration_s), estimator))
-            # Counted in steps, since the first 7 s of signal give no window of their own.
+            # The time a step takes stays level if growth is linear. The first 7 s give no window.
             steps = duration_s - 7
-            rows.append((name, duration_s, took_s, 1000 * took_s / steps, steps / took_s))
+            rows.append((name, duration_s, took_s, 1000 * took_s / steps, duration_s / took_s))
     return pd.DataFrame(rows, columns=["estimator", "signal_s", "took_s", "ms_per_step", "times_real_time"])
 
 
 def solver() -> pd.DataFrame:
-    """cvxpy is timed by its solver's own clock, without the time that it takes to set the problem up."""
+    """Both stop at a tolerance of 1e-4. `scs_s` is the part of cvxpy's time that its solver takes."""
     program = runpy.run_path(str(HERE.parent / "tests/rates/test_atomic_norm.py"))["semidefinite_program"]
     rng, mu, rows = np.random.default_rng(0), 10.0, []
     for step, known in (("1", None), ("3", np.arange(1, 5) * 19 / 240)):
         for _ in range(3):
             y = simulate_lines(6.5, 4, rng).samples[0]
-            ours_s, problem = seconds(partial(denoise, y, mu, known)), program(y, mu, known)
-            problem.solve(solver="SCS", eps=1e-4)
-            theirs_s, difference = problem.solver_stats.solve_time, denoise(y, mu, known).objective / problem.value - 1
-            rows.append((step, ours_s, theirs_s, theirs_s / ours_s, difference))
-    return pd.DataFrame(rows, columns=["step", "ours_s", "cvxpy_scs_s", "times_faster", "relative_difference"])
+            problem = program(y, mu, known)
+            ours_s = min(seconds(partial(denoise, y, mu, known)) for _ in range(3))
+            cvxpy_s = seconds(partial(problem.solve, solver="SCS", eps=1e-4))
+            scs_s = problem.solver_stats.solve_time
+            rows.append(
+                {"step": step, "ours_s": ours_s, "cvxpy_s": cvxpy_s, "scs_s": scs_s}
+                | {"times_faster": cvxpy_s / ours_s, "times_faster_than_scs": scs_s / ours_s}
+                | {"relative_difference": denoise(y, mu, known).objective / problem.value - 1}
+            )
+    return pd.DataFrame(rows)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def plot_track(track: RateTrack, path: Path) -> None:
         times_s = rates.times_s[np.array(rates.reasons) == reason]
         heart.plot(times_s, np.full(len(times_s), 0.03), "x", transform=heart.get_xaxis_transform(), label=reason)
     heart.set_title(track.recording, parse_math=False)
-    heart.legend(loc="upper right", fontsize="small")
+    figure.legend(handles=heart.get_lines(), loc="outside lower center", ncols=3, fontsize="small")
     axes[-1].set_xlabel("Centre of the window (s)")
     _save(figure, path)
 
@@ -48,7 +48,7 @@ def plot_bland_altman(tracks: Sequence[RateTrack], path: Path) -> None:
         panel.axhline(bias, color="black", linewidth=1, label=f"bias {bias:+.1f} bpm")
         panel.axhline(bias + reach, color="black", linestyle="--", label=f"95 % limits ±{reach:.1f} bpm")
         panel.axhline(bias - reach, color="black", linestyle="--")
-        panel.legend(loc="upper right")
+        figure.legend(loc="outside lower center", ncols=2)
     panel.set(
         title=f"{len(error)} of {np.isfinite(true).sum()} windows answered",
         xlabel="Mean of radar and reference (bpm)",

@@ -62,7 +62,8 @@ class Settings:
 
 
 def require_positive(name: str, value: Any, whole: bool = False) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral if whole else Real) or not 0 < value < np.inf:
+    number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    if not (number and 0 < value < np.inf):
         raise InputError(f"{name}={value} cannot be used. Give a {'whole ' * whole}number above zero.")
 
 
