@@ -15,6 +15,7 @@ captures:
   snr_db: 42
   posture_every_s: 20 # null keeps the person in place
   drift_m: 0
+  patch_m: 0.06 # how far from the heart the chest beats
   reflectors: 6
   second_mover: true
   phase_error_rad: 0.2

@@ -3,6 +3,7 @@
 Writes results/focus_range_bins.csv and focus_unwrapping.csv.
 """
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,6 @@ import pandas as pd
 from scipy.signal import periodogram
 
 from rfcardi.evaluation.rate_scores import reference_rates
-from rfcardi.focus.accumulate import Accumulate
 from rfcardi.focus.cft import Cft
 from rfcardi.focus.range_bins import Mpc, Peak, Ppd, prf_unwrap
 from rfcardi.radar.chirp import Chirp
@@ -30,7 +30,6 @@ METHODS = {
     "mpc": Mpc(),
     "peak": Peak(),
     "ppd tolerance_deg=180": Ppd(tolerance_deg=180),
-    "accumulate": Accumulate(),
     "cft": Cft(),
 }
 
@@ -56,22 +55,24 @@ def errors_bpm(recording: Recording, beats_s: np.ndarray) -> dict[str, float]:
 
 def compare_methods() -> pd.DataFrame:
     rows = []
-    for drift_m in (0.0, 0.01, 0.03):
+    for patch_m, drift_m in product((0.06, 0.5), (0.0, 0.03)):
         for seed in range(TRIALS):
             rng = np.random.default_rng(seed)
-            scene = Scene(rng.uniform(1.0, 1.3), posture_every_s=None, drift_m=drift_m, second_mover=False)
+            scene = Scene(
+                rng.uniform(1.0, 1.3), posture_every_s=None, drift_m=drift_m, patch_m=patch_m, second_mover=False
+            )
             truth = SimulatedCapture(draw_subject(rng), DURATION_S, rng, scene, SENSOR)
             capture = truth.capture()
             rows += [
-                {"drift_m": drift_m, "method": name, "seed": seed}
+                {"patch_m": patch_m, "drift_m": drift_m, "method": name, "seed": seed}
                 | errors_bpm(method(capture).recording, truth.beats_s)
                 for name, method in METHODS.items()
             ]
-    trials = pd.DataFrame(rows).set_index(["drift_m", "method", "seed"])
-    table = trials.groupby(["drift_m", "method"], sort=False).mean()
+    trials = pd.DataFrame(rows).set_index(["patch_m", "drift_m", "method", "seed"])
+    table = trials.groupby(["patch_m", "drift_m", "method"], sort=False).mean()
     for column in ("fft_3s_bpm", "default_bpm"):
         by_method = trials[column].unstack("method")
-        excess = by_method.sub(by_method["ppd"], axis=0).stack().groupby(["drift_m", "method"])
+        excess = by_method.sub(by_method["ppd"], axis=0).stack().groupby(["patch_m", "drift_m", "method"])
         table[f"{column}_over_ppd_se"] = excess.sem()
     return table.round(2)
 

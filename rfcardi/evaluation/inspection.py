@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rfcardi.errors import InputError
-from rfcardi.focus.base import Extraction, Focus, describe_empty
+from rfcardi.focus.base import Extraction, Focus
 from rfcardi.focus.files import folder_for
 from rfcardi.io import Entry, attach_reference, read_recording
 from rfcardi.io.atomic import atomic
@@ -37,11 +37,9 @@ def inspect_entry(entry: Entry, focus: Focus) -> Inspection:
     scene = focus.survey(read_capture(entry))
     facts = _capture_facts(scene)
     try:
-        extraction = None if scene.range_m is None else focus(scene.capture)
-        reason = describe_empty(scene)
+        extraction = focus(scene.capture)
     except InputError as error:
-        extraction, reason = None, str(error).removeprefix(f"{entry.recording}: ")
-    if extraction is None:
+        reason = str(error).removeprefix(f"{entry.recording}: ")
         return Inspection(facts | {"notes": [*scene.capture.notes, reason]}, survey=scene)
     recording = attach_reference(extraction.recording, entry)
     facts |= {"points": recording.channels, "cost_evaluations": extraction.track.evaluations.sum()}

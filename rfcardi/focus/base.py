@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import chain, zip_longest
-from numbers import Integral, Real
-from typing import ClassVar, Literal, cast
+from typing import ClassVar, Literal
 
 import numpy as np
 from jaxtyping import Bool, Complex, Float
 from threadpoolctl import threadpool_limits
 
 from rfcardi.errors import InputError, require_choice
+from rfcardi.limits import require_number
 from rfcardi.radar.beamform import Beamformer
 from rfcardi.radar.capture import Capture
 from rfcardi.radar.locate import Survey, survey
@@ -141,15 +141,15 @@ class Focus(ABC):
 
     def __post_init__(self) -> None:
         require_choice("focus.locate", self.locate, ("moving", "first_frame"))
-        self.require_at_least(window_s=_SHORTEST_S, min_range_m=0.0, taper=0.0, seed=0)
+        self.require_at_least(window_s=_SHORTEST_S, min_range_m=0.0, seed=0)
+        require_number("focus.taper", self.taper, 0.0, 20.0)
         if self.max_range_m is not None:
             self.require_at_least(max_range_m=float(self.min_range_m))
 
     def require_at_least(self, **lowest: float) -> None:
         """Refuse a field that is below its limit, or is not a whole number where the limit is one."""
         for name, limit in lowest.items():
-            if not _fits(value := getattr(self, name), limit):
-                raise InputError(f"focus.{name}={value}. Give a {_wanted(limit)}.")
+            require_number(f"focus.{name}", getattr(self, name), limit)
 
     @abstractmethod
     def choose(self, view: View, previous: Choice | None, rng: np.random.Generator) -> Choice:
@@ -180,7 +180,7 @@ class Focus(ABC):
         with threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as reader:
             scene = self.survey(capture)
             if scene.range_m is None:
-                raise InputError(f"{capture.name}: {describe_empty(scene)}")
+                raise InputError(f"{capture.name}: {_describe_empty(scene)}")
             known = np.add.reduceat(~capture.missing, scene.edges[:-1], dtype=int)
             usable = np.flatnonzero(known >= max(8, capture.rate_hz / 2)).tolist()
             if not usable:
@@ -211,15 +211,16 @@ class BoxFocus(Focus):
     def require_axes(self, name: str, lowest: float) -> None:
         """Refuse a field that is not one number for each of x, y and z, of `lowest`'s kind and no less."""
         values = getattr(self, name)
-        if np.shape(values) != (3,) or not all(_fits(value, lowest) for value in values):
-            raise InputError(f"focus.{name}={values}. Give [x,y,z], each a {_wanted(lowest)}.")
+        if np.shape(values) != (3,):
+            raise InputError(f"focus.{name}={values}. Give one number for each axis: [x,y,z].")
+        for axis, value in enumerate(values):
+            require_number(f"focus.{name}[{axis}]", value, lowest)
 
     def extent_m(self, capture: Capture) -> Float[np.ndarray, "3"]:
         return np.array(self.box_m, float)
 
 
-def describe_empty(scene: Survey) -> str:
-    """Say that no one is there, and what is."""
+def _describe_empty(scene: Survey) -> str:
     searched_m = scene.ranges_m[scene.allowed]
     found = ", ".join(f"{range_m:.2f}" for range_m in scene.reflectors_m)
     return (
@@ -258,14 +259,6 @@ def _join(scene: Survey, choices: Iterator[tuple[int, View, Choice]], remarks: l
         capture.name, phase_rad, capture.rate_hz, "phase", gaps, capture.chirp.carrier_hz, notes=tuple(notes)
     )
     return Extraction(recording, track, scene, first[2])
-
-
-def _fits(value: object, lowest: float) -> bool:
-    return isinstance(value, Integral if isinstance(lowest, int) else Real) and lowest <= cast(float, value) < np.inf
-
-
-def _wanted(lowest: float) -> str:
-    return f"{'whole ' * isinstance(lowest, int)}number of {lowest:g} or more"
 
 
 def _require_usable(capture: Capture) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from jaxtyping import Complex, Float
 
 from rfcardi.errors import InputError
+from rfcardi.limits import require_number
 from rfcardi.radar.capture import Capture
 from rfcardi.recording import Ecg
 from rfcardi.signal.resample import resample
@@ -27,24 +28,31 @@ class Scene:
 
     `snr_db` is the heart patch's echo from 1 m over the noise, once a frame's samples are all summed;
     it falls by 12 dB when the range doubles. `posture_every_s` is the mean time between changes of posture
-    (None for none), and `drift_m` the standard deviation of a slow, ceaseless wander.
+    (None for none), and `drift_m` the standard deviation of a slow, ceaseless wander. The heartbeat reaches
+    `patch_m` from the heart; 0.5 shakes the whole torso.
     """
 
     range_m: float = 0.8
     snr_db: float = 42.0
     posture_every_s: float | None = 20.0
     drift_m: float = 0.0
+    patch_m: float = 0.06
     reflectors: int = 6
     second_mover: bool = True
     phase_error_rad: float = 0.2
 
     def __post_init__(self) -> None:
-        if not self.range_m >= 0.3:
-            raise InputError(f"range_m={self.range_m} puts the person on top of the radar. Give 0.3 or more.")
-        if self.posture_every_s is not None and not self.posture_every_s > 0:
-            raise InputError(f"posture_every_s={self.posture_every_s}. Give a time above zero, or null.")
-        if min(self.drift_m, self.reflectors, self.phase_error_rad) < 0:
-            raise InputError(f"{self} has a negative drift_m, reflectors or phase_error_rad. Give 0 or more.")
+        for name, lowest in {
+            "range_m": 0.3,
+            "drift_m": 0.0,
+            "patch_m": 0.001,
+            "reflectors": 0,
+            "phase_error_rad": 0.0,
+        }.items():
+            require_number(name, getattr(self, name), lowest)
+        require_number("snr_db", self.snr_db, -100.0, 200.0)
+        if self.posture_every_s is not None:
+            require_number("posture_every_s", self.posture_every_s, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +83,7 @@ class SimulatedCapture:
         sensor: Sensor | None = None,
     ) -> None:
         scene, self.sensor = scene or Scene(), sensor or Sensor()
-        if not duration_s >= 1:
-            raise InputError(f"duration_s={duration_s} is too short to hold a heartbeat. Give 1 or more.")
+        require_number("duration_s", duration_s, 1.0)
         if scene.range_m + 0.4 > self.sensor.reach_m:
             raise InputError(
                 f"range_m={scene.range_m} is too far for {self.sensor.chirp.samples} samples a chirp, which "
@@ -92,7 +99,7 @@ class SimulatedCapture:
         motions_m = resample(fine_m, fine_hz, rate_hz).T
         self.breathing_m = motions_m[:, 1]
         self.heart_m = _seat(scene, len(motions_m), rate_hz, rng)
-        self._bodies = [_torso(self.heart_m, motions_m, rng)]
+        self._bodies = [_torso(self.heart_m, motions_m, scene.patch_m, rng)]
         mover = _mover(scene, len(motions_m), rate_hz, rng)
         if scene.second_mover and np.linalg.norm(mover.centre_m, axis=1).max() < self.sensor.reach_m:
             self._bodies.append(mover)
@@ -152,16 +159,19 @@ def _seat(scene: Scene, frames: int, rate_hz: float, rng: np.random.Generator) -
 
 
 def _torso(
-    heart_m: Float[np.ndarray, "frame 3"], motions_m: Float[np.ndarray, "frame 3"], rng: np.random.Generator
+    heart_m: Float[np.ndarray, "frame 3"],
+    motions_m: Float[np.ndarray, "frame 3"],
+    patch_m: float,
+    rng: np.random.Generator,
 ) -> _Body:
     """A curved, leaning, rough surface. The belly breathes most, and only a patch carries the heartbeat."""
-    patch_m = rng.uniform(-_PATCH_RADIUS_M, _PATCH_RADIUS_M, (_PATCH_POINTS, 2))
-    x, z = np.vstack([patch_m, rng.uniform([-0.22, -0.38], [0.14, 0.16], (_TORSO_POINTS, 2))]).T
+    core_m = rng.uniform(-_PATCH_RADIUS_M, _PATCH_RADIUS_M, (_PATCH_POINTS, 2))
+    x, z = np.vstack([core_m, rng.uniform([-0.22, -0.38], [0.14, 0.16], (_TORSO_POINTS, 2))]).T
     y = ((x + 0.04) ** 2 - 0.04**2) / 0.4 + rng.uniform(-0.1, 0.35) * z + 0.008 * rng.normal(size=len(x))
     strength = rng.normal(size=(len(x), 2)) @ np.array([1, 1j])
     strength /= np.sqrt(2 * _PATCH_POINTS)
     strength[:_PATCH_POINTS] /= np.linalg.norm(strength[:_PATCH_POINTS])
-    beating = np.exp(-((np.hypot(x, z) / (2 * _PATCH_RADIUS_M)) ** 4))
+    beating = np.exp(-((np.hypot(x, z) / patch_m) ** 4))
     breathing = (0.8 - 1.2 * z) * np.cos((x + 0.04) / 0.2)
     shares = np.array([beating, breathing, np.ones(len(x))])
     return _Body(heart_m, np.column_stack([x, y, z]), strength, motions_m, shares)

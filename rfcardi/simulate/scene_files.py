@@ -12,6 +12,7 @@ from rfcardi.io import Entry, write_manifest
 from rfcardi.io.atomic import atomic
 from rfcardi.io.dca1000 import write_capture
 from rfcardi.io.writers import write_csv
+from rfcardi.limits import require_number
 from rfcardi.recording import Ecg
 from rfcardi.simulate.chest import simulate_recording
 from rfcardi.simulate.heart import Subject, draw_subject
@@ -38,11 +39,13 @@ def write_captures(
     Each subject sits at `range_m`, or between its two values. `scene` holds other fields of `Scene`.
     `samples=256, loops=2` are the settings of Zhang's Table 3.1.
     """
-    if samples < 16 or samples % 2 or loops < 1 or not rate_hz >= 1:
-        raise InputError(
-            f"samples={samples}, loops={loops}, rate_hz={rate_hz} cannot be captured. "
-            "Give an even number of 16 samples or more, 1 loop or more, and 1 frame a second or more."
-        )
+    require_number("samples", samples, 16)
+    require_number("loops", loops, 1)
+    require_number("rate_hz", rate_hz, 1.0, 5000.0 / loops)
+    if samples % 2:
+        raise InputError(f"samples={samples}. Give an even number: the DCA1000 stores samples in pairs.")
+    for limit_m in np.ravel(range_m).tolist() or [range_m]:
+        Scene(limit_m, **scene)
     sensor = Sensor.reduced(samples, loops, rate_hz)
 
     def write(subject: Subject, rng: np.random.Generator, stem: Path) -> tuple[Entry, Ecg, np.ndarray]:
@@ -65,8 +68,10 @@ def write_recordings(
 
     `options` go to `rfcardi.simulate.chest.simulate_recording`.
     """
-    if not duration_s >= 1:
-        raise InputError(f"duration_s={duration_s} is too short to hold a heartbeat. Give 1 or more.")
+    require_number("duration_s", duration_s, 1.0)
+    limits = {"rate_hz": 1.0, "channels": 1, "carrier_hz": 1e6, "noise_m": 0.0, "bursts_per_min": 0.0}
+    for name in limits.keys() & options.keys():
+        require_number(name, options[name], limits[name])
 
     def write(subject: Subject, rng: np.random.Generator, stem: Path) -> tuple[Entry, Ecg, np.ndarray]:
         made = simulate_recording(subject, duration_s, rng, **options)
@@ -81,8 +86,8 @@ def write_recordings(
 
 
 def _write_study(folder: Path, subjects: int, seed: int, write: _Writer) -> Path:
-    if subjects < 1 or seed < 0:
-        raise InputError(f"subjects={subjects}, seed={seed}: give 1 subject or more, and a seed of 0 or more.")
+    require_number("subjects", subjects, 1)
+    require_number("seed", seed, 0)
     entries = []
     for number, rng in enumerate(np.random.default_rng(seed).spawn(subjects), start=1):
         stem = folder / "recordings" / f"sim{seed}-{number:02}"

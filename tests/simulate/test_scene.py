@@ -66,7 +66,17 @@ def test_written_recordings_read_back_with_their_truth(tmp_path, signal):
 
 
 @pytest.mark.parametrize(
-    "bad", [{"subjects": 0}, {"duration_s": 0}, {"samples": 33}, {"range_m": 5}, {"range_m": 0.1}, {"drift_m": -1}]
+    "bad",
+    [
+        {"subjects": 0},
+        {"subjects": 1.5},
+        {"range_m": "far"},
+        {"duration_s": 0},
+        {"samples": 33},
+        {"range_m": 5},
+        {"range_m": 0.1},
+        {"drift_m": -1},
+    ],
 )
 def test_impossible_scenes_are_named(tmp_path, bad):
     with pytest.raises(InputError, match=f"{next(iter(bad))}="):

@@ -1,0 +1,16 @@
+"""Checks on numeric settings."""
+
+from math import inf
+from numbers import Integral, Real
+from typing import cast
+
+from rfcardi.errors import InputError
+
+
+def require_number(name: str, value: object, lowest: float, highest: float = inf) -> None:
+    """Refuse all but a finite number within the limits; it must be whole if `lowest` is an int."""
+    whole = isinstance(lowest, int)
+    if isinstance(value, Integral if whole else Real) and lowest <= cast(float, value) <= highest and value != inf:
+        return
+    span = f"of {lowest:g} or more" if highest == inf else f"from {lowest:g} to {highest:g}"
+    raise InputError(f"{name}={value}. Give a {'whole ' * whole}number {span}.")
