@@ -8,28 +8,24 @@ import numpy as np
 from jaxtyping import Float
 from scipy import fft
 
-from rfcardi.rates.interface import Estimate, Settings, Windows
 from rfcardi.rates.lines import Lines
 from rfcardi.rates.traces import band_limited, phase
-from rfcardi.rates.tracking import Tracker
-from rfcardi.recording import Recording
+from rfcardi.rates.windowed import Windowed
 
 _VOICES = 24
 
 
 @dataclass(frozen=True)
-class Cwt(Settings):
+class Cwt(Windowed):
     """The peak of a Morlet scalogram's mean over the window, for each band of the phase."""
 
-    tracker: Tracker
-    rate_hz: float
+    trace = phase
     omega0: float
 
-    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
-        segments = windows.cut(phase(recording, self.rate_hz), self.rate_hz)
-        return self.tracker(Lines.of_bands(partial(self._lines, x), *self.tracker.bands_bpm) for x in segments)
+    def lines(self, segment: Float[np.ndarray, "time"]) -> Lines:
+        return Lines.of_bands(partial(self._in_band, segment), *self.tracker.bands_bpm)
 
-    def _lines(self, segment: Float[np.ndarray, "time"], band_bpm: Sequence[float]) -> Lines:
+    def _in_band(self, segment: Float[np.ndarray, "time"], band_bpm: Sequence[float]) -> Lines:
         hz = 2 ** np.arange(np.log2(band_bpm[0] / 70), np.log2(band_bpm[1] / 50), 1 / _VOICES)
         padded = fft.next_fast_len(4 * len(segment))
         wavelets = np.exp(-0.5 * (self.omega0 * (fft.fftfreq(padded, 1 / self.rate_hz) / hz[:, None] - 1)) ** 2)

@@ -7,28 +7,22 @@ from jaxtyping import Complex
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, linalg, signal
 
-from rfcardi.rates.interface import Estimate, Settings, Windows
 from rfcardi.rates.lines import Lines
 from rfcardi.rates.traces import baseband
-from rfcardi.rates.tracking import Tracker
-from rfcardi.recording import Recording
+from rfcardi.rates.windowed import Windowed
 
 _LONGEST_SNAPSHOT = 400
 _PADDING = 32
 
 
 @dataclass(frozen=True)
-class Music(Settings):
+class Music(Windowed):
     """Peaks of the pseudo-spectrum of the baseband signal, with a signal subspace of `order` dimensions."""
 
-    tracker: Tracker
-    rate_hz: float
+    trace = baseband
     order: int
 
-    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
-        return self.tracker(map(self._lines, windows.cut(baseband(recording, self.rate_hz), self.rate_hz)))
-
-    def _lines(self, segment: Complex[np.ndarray, "time"]) -> Lines:
+    def lines(self, segment: Complex[np.ndarray, "time"]) -> Lines:
         size = min(len(segment) // 2, _LONGEST_SNAPSHOT)
         snapshots = sliding_window_view(segment, size)
         # In this basis the forward-backward covariance is real, and its eigenvectors four times cheaper.

@@ -6,11 +6,9 @@ import numpy as np
 from jaxtyping import Complex, Float
 from scipy import fft
 
-from rfcardi.rates.interface import Estimate, Settings, Windows
 from rfcardi.rates.lines import Lines
 from rfcardi.rates.traces import baseband
-from rfcardi.rates.tracking import Tracker
-from rfcardi.recording import Recording
+from rfcardi.rates.windowed import Windowed
 
 _PADDING = 8
 _CYCLES = 10
@@ -18,17 +16,15 @@ _SETTLED = 1e-2
 
 
 @dataclass(frozen=True)
-class Relax(Settings):
+class Relax(Windowed):
     """The strongest in each band of `order` complex sinusoids fitted to the baseband signal."""
 
-    tracker: Tracker
-    rate_hz: float
+    trace = baseband
     order: int
 
-    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
-        segments = windows.cut(baseband(recording, self.rate_hz), self.rate_hz)
-        fits = (relax(segment, self.order) for segment in segments)
-        return self.tracker(Lines(60 * self.rate_hz * np.abs(f), np.abs(c)) for f, c, _ in fits)
+    def lines(self, segment: Complex[np.ndarray, "time"]) -> Lines:
+        cycles, amplitudes, _ = relax(segment, self.order)
+        return Lines(60 * self.rate_hz * np.abs(cycles), np.abs(amplitudes))
 
 
 def relax(

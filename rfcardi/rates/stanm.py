@@ -6,12 +6,10 @@ import numpy as np
 from jaxtyping import Complex
 
 from rfcardi.rates.atomic_norm import Solution, denoise
-from rfcardi.rates.interface import Estimate, Settings, Windows
 from rfcardi.rates.lines import Lines
 from rfcardi.rates.relax import relax
 from rfcardi.rates.traces import baseband
-from rfcardi.rates.tracking import Tracker
-from rfcardi.recording import Recording
+from rfcardi.rates.windowed import Windowed
 
 _MOST_NOISE_LINES = 10
 _LEAST_NOISE = 1e-3
@@ -20,17 +18,15 @@ _CLEAR_LINE = 1.5
 
 
 @dataclass(frozen=True)
-class Anm(Settings):
+class Anm(Windowed):
     """Step 1 alone: the strongest debiased line of the baseband signal in each band."""
 
-    tracker: Tracker
-    rate_hz: float
+    trace = baseband
 
-    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
-        segments = windows.cut(baseband(recording, self.rate_hz), self.rate_hz)
-        return self.tracker(self._lines(y, noise_level(y) * np.sqrt(len(y) * np.log(len(y)))) for y in segments)
+    def lines(self, segment: Complex[np.ndarray, "time"]) -> Lines:
+        return self._solve(segment, mu=noise_level(segment) * np.sqrt(len(segment) * np.log(len(segment))))
 
-    def _lines(self, y: Complex[np.ndarray, "time"], mu: float) -> Lines:
+    def _solve(self, y: Complex[np.ndarray, "time"], mu: float) -> Lines:
         return self._per_minute(denoise(y, mu))
 
     def _per_minute(self, solution: Solution) -> Lines:
@@ -43,7 +39,7 @@ class Stanm(Anm):
 
     harmonics: int
 
-    def _lines(self, y: Complex[np.ndarray, "time"], mu: float) -> Lines:
+    def _solve(self, y: Complex[np.ndarray, "time"], mu: float) -> Lines:
         first = denoise(y, mu)
         plain = self._per_minute(first)
         breath = plain.within(self.tracker.breath_band_bpm)

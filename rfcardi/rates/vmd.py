@@ -4,38 +4,33 @@ from dataclasses import dataclass
 
 import numpy as np
 from jaxtyping import Float
-from scipy import fft
+from scipy import signal
 
-from rfcardi.rates.interface import Estimate, Settings, Windows
 from rfcardi.rates.lines import Lines
 from rfcardi.rates.traces import phase
-from rfcardi.rates.tracking import Tracker
-from rfcardi.recording import Recording
+from rfcardi.rates.windowed import Windowed
 
 _ITERATIONS = 200
 _SETTLED_HZ = 1e-4
 
 
 @dataclass(frozen=True)
-class Vmd(Settings):
+class Vmd(Windowed):
     """The centre of the strongest mode of the phase's first difference in each band.
 
     A mode's filter, 1 / (1 + 2α(f − centre)²), falls to a half at `bandwidth_hz` from its centre.
     """
 
-    tracker: Tracker
-    rate_hz: float
+    trace = phase
     modes: int
     bandwidth_hz: float
 
-    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
-        return self.tracker(map(self._lines, windows.cut(phase(recording, self.rate_hz), self.rate_hz)))
-
-    def _lines(self, segment: Float[np.ndarray, "time"]) -> Lines:
+    def lines(self, segment: Float[np.ndarray, "time"]) -> Lines:
         velocity = np.diff(segment)
-        # The cosine transform is the spectrum of the mirrored signal, which the method prescribes.
-        residual = fft.dct(velocity - velocity.mean())
-        hz = np.arange(len(residual)) * self.rate_hz / (2 * len(residual))
+        # Tapered, because the paper's mirroring splits a line of only two cycles. The filters are real, so
+        # magnitudes are enough.
+        hz, power = signal.periodogram(velocity, self.rate_hz, "hann", 2 * len(velocity))
+        residual = np.sqrt(power)
         centres_hz = np.linspace(0.25, self.tracker.heart_band_bpm[1] / 60, self.modes)
         modes = np.zeros((self.modes, len(hz)))
         for _ in range(_ITERATIONS):

@@ -1,0 +1,31 @@
+"""The frame of an estimator that finds lines in each window on its own."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from jaxtyping import Inexact
+
+from rfcardi.rates.interface import Estimate, Settings, Windows
+from rfcardi.rates.lines import Lines
+from rfcardi.rates.tracking import Tracker
+from rfcardi.recording import Recording
+
+
+@dataclass(frozen=True)
+class Windowed(Settings, ABC):
+    """Cuts the `trace` at `rate_hz` into windows and hands their lines to the tracker."""
+
+    trace: ClassVar[Callable[[Recording, float], np.ndarray]]
+    tracker: Tracker
+    rate_hz: float
+
+    def __call__(self, recording: Recording, windows: Windows) -> Estimate:
+        trace = type(self).trace(recording, self.rate_hz)
+        return self.tracker(map(self.lines, windows.cut(trace, self.rate_hz)))
+
+    @abstractmethod
+    def lines(self, segment: Inexact[np.ndarray, "time"]) -> Lines:
+        """The candidates in one window."""
