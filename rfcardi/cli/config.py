@@ -70,7 +70,7 @@ def literal(text: str) -> str:
 
 def compose(command: str, overrides: Iterable[str] = ()) -> Config:
     """The command's config with the overrides applied."""
-    with config_errors(command), hydra.initialize_config_module("rfcardi.conf", version_base="1.3"):
+    with config_errors(command, ValueError), hydra.initialize_config_module("rfcardi.conf", version_base="1.3"):
         return plain(hydra.compose(command, list(overrides)))
 
 
@@ -84,11 +84,11 @@ def plain(config: DictConfig) -> Config:
 
 
 @contextmanager
-def config_errors(command: str) -> Iterator[None]:
+def config_errors(command: str, *also: type[Exception]) -> Iterator[None]:
     """Turn Hydra's complaints into short messages."""
     try:
         yield
-    except (HydraException, OmegaConfBaseException) as error:
+    except (HydraException, OmegaConfBaseException, *also) as error:
         text = re.split(r"Config search path|To append to your|full_key|See https", str(error))[0]
         cause = " ".join((text or str(error.__cause__)).split()).rstrip(".")
         raise InputError(f"{cause}. `rfcardi {command} --cfg` lists the keys.") from error

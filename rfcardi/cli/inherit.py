@@ -22,7 +22,7 @@ def inherit(config: Config, overrides: Sequence[str]) -> Config:
         return config
     card, keys, merged = _card(config), _keys(overrides), dict(config)
     for group, choosers in (("model", {"model"}), ("features", {"model", "features"}), ("focus", {"focus"})):
-        if group in config and not (choosers | {"experiment"}) & keys:
+        if group in config and getattr(card, group) and not (choosers | {"experiment"}) & keys:
             own = {key: value for key, value in config[group].items() if f"{group}.{key}" in keys}
             merged[group] = {**getattr(card, group), **own}
     return merged

@@ -77,7 +77,8 @@ def _gather(out: Path) -> Table:
     swept = [
         key for key in {key: None for row in settings for key in row} if len({row.get(key) for row in settings}) > 1
     ]
-    rows, numbers = [], {}
+    rows = []
+    numbers: dict[str, None] = {}
     for folder, setting in zip(folders, settings, strict=True):
         path = folder / "metrics.json"
         metrics = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}

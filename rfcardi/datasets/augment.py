@@ -124,7 +124,7 @@ def _noise(count: int, samples: int, rng: np.random.Generator) -> Float[np.ndarr
 def _noise_bank() -> Float[np.ndarray, "colour time"]:
     white = np.random.default_rng(0).normal(size=2**16)
     bands_hz = ((None, None), (None, 6), (None, 15), (4, 25), (10, 45), (20, 60), (35, None))
-    colours = np.array([bandpass(white, RATE_HZ, *band, order=1) for band in bands_hz])
+    colours = np.array([bandpass(white, RATE_HZ, low, high, order=1) for low, high in bands_hz])
     # Fans and mains hum.
     hums = [np.sin(2 * np.pi * hz * np.arange(len(white)) / RATE_HZ) + 0.2 * white for hz in (13.7, 27.1, 49.9)]
     colours = np.concatenate([colours, colours, hums])

@@ -14,9 +14,10 @@ import numpy as np
 from filelock import FileLock
 from jaxtyping import Float
 
-from rfcardi.focus import load_recording
+from rfcardi.focus import DEFAULT_FOCUS, load_recording
 from rfcardi.io import Entry, entry_files
 from rfcardi.io.atomic import atomic
+from rfcardi.io.captures import is_capture
 from rfcardi.recording import Ecg, Recording
 from rfcardi.specs import Spec, resolve
 
@@ -52,6 +53,7 @@ class Cached:
     fingerprint: str
     content: str
     labelled: bool
+    extracted: bool
     notes: tuple[str, ...]
 
     def load(self) -> Recording:
@@ -99,6 +101,7 @@ def cache_folder(folder: str | Path | None = None) -> Path:
 def store(source: Source, focus: Spec | None = None, folder: str | Path | None = None) -> Cached:
     """Read the source, extracting it if it is a raw capture, unless the cache holds it already."""
     name = source.recording if isinstance(source, Entry) else source.name
+    focus = (focus or DEFAULT_FOCUS) if isinstance(source, Entry) and is_capture(source) else None
     path = cache_folder(folder) / f"{digest(_own_code(), *_content(source, focus))}.npz"
 
     def write(scratch: Path) -> None:
@@ -118,6 +121,7 @@ def store(source: Source, focus: Spec | None = None, folder: str | Path | None =
         about["fingerprint"],
         about["content"],
         labelled,
+        focus is not None,
         tuple(about["notes"]),
     )
 

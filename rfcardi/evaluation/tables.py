@@ -24,6 +24,7 @@ _STYLES: dict[str, tuple[str, float, int]] = {
     "snr_db": ("SNR (dB)", 1, 0),
     "burst_s": ("Burst (s)", 1, 0),
     "sparsity": ("Sparsity", 1, 3),
+    "pcc_confident_70": ("PCC, surest 70 %", 1, 3),
     "pcc_per_beat": ("PCC per beat", 1, 3),
     "pcc_best_lag": ("PCC at best lag", 1, 3),
     "heart_error_bpm": ("Heart rate error (bpm)", 1, 2),
@@ -75,11 +76,14 @@ class Table:
         ]
         return "\n".join([*lines, r"\end{tabular}", ""])
 
-    def write(self, folder: Path, name: str) -> None:
-        """`name`.csv, .md and .tex in the folder."""
+    def write_csv(self, path: Path) -> None:
         keys = [f"{column}{end}" for column in self.columns for end in ("", "_low", "_high", "_sd")]
         present = [key for key in keys if any(key in row for row in self.rows)]
-        write_csv(folder / f"{name}.csv", {key: [row.get(key) for row in self.rows] for key in present})
+        write_csv(path, {key: [row.get(key) for row in self.rows] for key in present})
+
+    def write(self, folder: Path, name: str) -> None:
+        """`name`.csv, .md and .tex in the folder."""
+        self.write_csv(folder / f"{name}.csv")
         for suffix, text in (("md", self.markdown()), ("tex", self.latex())):
             with atomic(folder / f"{name}.{suffix}") as scratch:
                 scratch.write_text(text, encoding="utf-8")

@@ -27,14 +27,14 @@ class Card:
 
     `stage` is `pretrain` or `train`. `shape` holds the model's `traces`, `rows` and `samples`, `mean_beat`
     the reference rows' beat, and `trained_on` fingerprints of the radar signals seen in any stage.
-    `generic` marks weights that have met no real ECG.
+    `focus` is None unless it was trained on raw captures. `generic` marks weights that have met no real ECG.
     """
 
     stage: str
     model_name: str
     model: Spec
     features: Spec
-    focus: Spec
+    focus: Spec | None
     shape: Mapping[str, int]
     mean_beat: Mapping[str, Any] | None = None
     trained_on: list[str] = field(default_factory=list)

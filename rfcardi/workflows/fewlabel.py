@@ -27,7 +27,7 @@ from rfcardi.workflows.evaluating import test
 from rfcardi.workflows.predictor import load_model
 from rfcardi.workflows.recipe import Recipe
 from rfcardi.workflows.sources import Sources
-from rfcardi.workflows.training import pretrain, train
+from rfcardi.workflows.training import make_datamodule, pretrain, train
 
 INITS = ("supervised", "pretrained", "pretrained_sparse")
 _METHOD = (
@@ -67,13 +67,23 @@ class Arm:
             pretext = {**recipe.pretext} | ({"sparsity": 0.0} if self.init == "pretrained" else {})
             for share in sorted({*pretext_shares, *[1.0] * bool(shares)}, reverse=True):
                 cell = folder / f"pretrain-{share:g}"
-                settings = in_study(recipe, out, cell, seed=self.seed, labels=float(share), pretext=pretext)
+                settings = in_study(
+                    self._in_steps("pretrain", recipe), out, cell, seed=self.seed, labels=float(share), pretext=pretext
+                )
                 pretrained[share] = pretrain(self.fold.train, settings, cell, start)
         for share in sorted(shares, reverse=True):
             cell = folder / f"labels-{share:g}"
-            settings = in_study(recipe, out, cell, seed=self.seed, labels=float(share))
+            settings = in_study(self._in_steps("train", recipe), out, cell, seed=self.seed, labels=float(share))
             tuned[share] = train(self.fold.train, settings, cell, pretrained.get(1.0, start))
         return pretrained, tuned
+
+    def _in_steps(self, stage: str, recipe: Recipe) -> Recipe:
+        """A budget in epochs as the steps that it takes on all the data, so that every share gets as many."""
+        if not recipe.trainer["max_epochs"]:
+            return recipe
+        recordings = [recording for recording in self.fold.train if recording.labelled or stage == "pretrain"]
+        steps = recipe.budget(stage, make_datamodule(stage, recordings, replace(recipe, labels=1.0)).steps_per_epoch)
+        return replace(recipe, trainer={**recipe.trainer, "max_steps": steps, "max_epochs": None})
 
 
 def plan_arms(folds: Sequence[Fold], seeds: Sequence[int], inits: Sequence[str]) -> list[Arm]:

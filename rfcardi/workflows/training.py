@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from pytorch_lightning import Trainer
+from pytorch_lightning.utilities.exceptions import MisconfigurationException
 from scipy import signal
 
 from rfcardi.datasets.cache import Cached, digest
@@ -84,7 +85,8 @@ def _fit(stage: str, recordings: list[Cached], recipe: Recipe, out: Path, init: 
             f"model={recipe.model_name} needs the same number of channels everywhere, but "
             f"{' and '.join(f'{name} gives {count}' for count, name in counts.items())}. Use model=pulsenet."
         )
-    card = Card(stage, recipe.model_name, recipe.model, recipe.features, recipe.focus, shape)
+    focus = recipe.focus if any(recording.extracted for recording in recordings) else None
+    card = Card(stage, recipe.model_name, recipe.model, recipe.features, focus, shape)
     if start:
         _initialise(network, card, start)
     seen = {recording.fingerprint for recording in recordings} | set(start.card.trained_on if start else ())
@@ -95,18 +97,21 @@ def _fit(stage: str, recordings: list[Cached], recipe: Recipe, out: Path, init: 
     settings = {**recipe.trainer, "max_steps": steps, "max_epochs": 1}
     between = min(-(-steps // _VALIDATIONS), _MOST_STEPS_BETWEEN_CHECKPOINTS)
     with tracking.opened(recipe.logger, out, asdict(recipe)) as tracker:
-        trainer = Trainer(
-            **settings,
-            default_root_dir=out,
-            logger=tracker,
-            callbacks=[Keeper(out, card, signature), *[ProgressBar(stage)] * settings["enable_progress_bar"]],
-            plugins=[AtomicCheckpointIO()],
-            val_check_interval=between * settings["accumulate_grad_batches"],
-            num_sanity_val_steps=0,
-            enable_checkpointing=False,
-            enable_model_summary=False,
-            use_distributed_sampler=False,
-        )
+        try:
+            trainer = Trainer(
+                **settings,
+                default_root_dir=out,
+                logger=tracker,
+                callbacks=[Keeper(out, card, signature), *[ProgressBar(stage)] * settings["enable_progress_bar"]],
+                plugins=[AtomicCheckpointIO()],
+                val_check_interval=between * settings["accumulate_grad_batches"],
+                num_sanity_val_steps=0,
+                enable_checkpointing=False,
+                enable_model_summary=False,
+                use_distributed_sampler=False,
+            )
+        except (MisconfigurationException, TypeError, ValueError) as error:
+            raise InputError(f"The trainer keys cannot be used: {error}") from error
         trainer.fit(task, datamodule=data, ckpt_path=last if last.exists() else None, weights_only=True)
     return best
 
@@ -127,7 +132,15 @@ def _same_features(a: Spec, b: Spec) -> bool:
 
 def _signature(stage: str, recordings: list[Cached], recipe: Recipe, steps: int, start: Checkpoint | None) -> str:
     """What a run must share with a stopped one to resume it."""
-    free = {"trainer": None, "logger": None, "workers": None, "cache": None, "trust": None, "steps": steps}
+    free = {
+        "trainer": None,
+        "logger": None,
+        "workers": None,
+        "cache": None,
+        "trust": None,
+        "focus": None,
+        "steps": steps,
+    }
     weights = [value.numpy() for value in start.weights.values()] if start else []
     return digest(stage, asdict(recipe) | free, [recording.content for recording in recordings], *weights)
 

@@ -1,0 +1,60 @@
+"""What the training experiments share: the real sets' splits, and runs that are done once.
+
+RFCARDI_TEST_DATA names the folder of real recordings. Runs go to RFCARDI_RUNS, by default outputs/experiments,
+and a script that is started again goes on where it stopped.
+"""
+
+import json
+import os
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rfcardi.cli import main
+from rfcardi.evaluation.tables import Table
+
+RESULTS = Path(__file__).parent / "results"
+RUNS = Path(os.environ.get("RFCARDI_RUNS", "outputs/experiments"))
+SEEDS = (0, 1, 2)
+# Each trains on the first half of the manifest and tests on the second.
+SPLITS = {
+    "phase-130hz": ("folds=2", "split=recording", "only_folds=[1]"),
+    "cw-60ghz": ("folds=2", "split=subject", "only_folds=[1]"),
+    "scg-256hz": ("folds=2", "split=subject", "only_folds=[1]"),
+}
+
+
+def manifest(name: str) -> Path:
+    return Path(os.environ["RFCARDI_TEST_DATA"], name, "manifest.csv")
+
+
+def run(folder: str, command: str, *words: object) -> dict[str, Any]:
+    """The metrics of an rfcardi command, with the CPU seconds that it took."""
+    out = RUNS / folder
+    clock = out / "cpu_s.txt"
+    if not clock.exists():
+        started_s = time.process_time()
+        if status := main([command, *map(str, words), f"out={out}"]):
+            raise SystemExit(status)
+        clock.write_text(str(time.process_time() - started_s))
+    return json.loads((out / "metrics.json").read_text(encoding="utf-8")) | {"cpu_s": float(clock.read_text())}
+
+
+def over_seeds(runs: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dict[str, float]:
+    """Mean and standard deviation of each score."""
+    values = {key: np.array([run[key] for run in runs], dtype=float) for key in keys}
+    spreads = {f"{key}_sd": value.std(ddof=1) for key, value in values.items() if len(runs) > 1}
+    return {key: value.mean() for key, value in values.items()} | spreads
+
+
+def publish(name: str, columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
+    """Keep the table under results/, and print it as the docs show it."""
+    rounded = [
+        {key: round(value, 5) if isinstance(value, float) else value for key, value in row.items()} for row in rows
+    ]
+    table = Table(name, columns, rounded)
+    table.write_csv(RESULTS / f"{name}.csv")
+    print(f"\n{name}\n\n{table.markdown()}", flush=True)

@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+import rfcardi
+from rfcardi.tasks.task import Task
+
+DESIGN = {"folds": 2, "only_folds": [1]}
+GRID = {"shares": [1, 0.5], "seeds": [0], "inits": ["supervised", "pretrained_sparse"]}
+
+
+def checkpoints(folder):
+    return {path.relative_to(folder): torch.load(path) for path in sorted(folder.rglob("best.ckpt"))}
+
+
+@pytest.mark.parametrize(("study", "options", "runs"), [(rfcardi.crossval, {}, 2), (rfcardi.fewlabel, GRID, 5)])
+def test_no_test_sample_reaches_any_training_stage(study, options, runs, person, tiny, tmp_path):
+    """Replace the test side's radar and ECG outright: every weight and stored statistic must stay the same."""
+    found = []
+    for name, numbers in (
+        ("a", (0, 1, 2, 3)),
+        ("other test side", (0, 1, 8, 9)),
+        ("other training side", (0, 7, 2, 3)),
+    ):
+        recordings = [replace(person(number, 9), name=f"r{i}", subject=f"s{i}") for i, number in enumerate(numbers)]
+        study(recordings, tiny("pretrain=true", "model.width=8"), tmp_path / name, **DESIGN, **options)
+        found.append(checkpoints(tmp_path / name))
+    first, other_test, other_training = found
+    assert len(first) == runs
+    for name, content in first.items():
+        assert content["rfcardi"] == other_test[name]["rfcardi"] != other_training[name]["rfcardi"]
+        torch.testing.assert_close(content["state_dict"], other_test[name]["state_dict"], atol=0, rtol=0)
+
+
+def test_a_stopped_study_runs_only_what_is_left(person, tiny, tmp_path, monkeypatch):
+    recordings, recipe = [person(number, 9) for number in range(4)], tiny("model.width=8")
+    options = DESIGN | GRID | {"pretext_shares": [0.5]}
+    first = rfcardi.fewlabel(recordings, recipe, tmp_path, **options)
+    (tmp_path / "cells" / "fold1-seed0-supervised" / "labels-0.5" / "last.ckpt").unlink()
+    step, steps = Task.training_step, []
+    monkeypatch.setattr(Task, "training_step", lambda *arguments: steps.append(1) or step(*arguments))
+    second = rfcardi.fewlabel(recordings, recipe, tmp_path, **options)
+    assert len(steps) == 2
+    np.testing.assert_equal(second, first)
+    assert [(row["labels"], row["method"]) for row in first["rows"][:3]] == [
+        (1, "supervised"),
+        (1, "pretrained_sparse"),
+        (0.5, "supervised"),
+    ]
+    assert [row["data"] for row in first["pretext"]] == [1, 0.5]
+
+
+def test_every_share_gets_the_steps_of_all_the_labels(person, tiny, tmp_path):
+    recipe = tiny("model.width=8", "trainer.max_steps=null", "trainer.max_epochs=1", "window_step_s=3")
+    rfcardi.fewlabel([person(0, 30), person(1, 9)], recipe, tmp_path, **DESIGN, **GRID | {"inits": ["supervised"]})
+    assert [torch.load(path)["global_step"] for path in tmp_path.rglob("last.ckpt")] == [5, 5]
+
+
+def test_scoring_a_training_recording_is_flagged(person, tiny, tmp_path):
+    start = rfcardi.pretrain([person(1)], tiny(), tmp_path / "a")
+    model = rfcardi.load_model(rfcardi.train([person(0)], tiny(), tmp_path / "b", start))
+    notes = rfcardi.evaluate([person(0), person(1), person(2)], model)["notes"]
+    assert [note.split()[0] for note in notes] == ["r0", "r1"]
