@@ -3,7 +3,6 @@
 Writes results/speed_focus_point.csv and speed_focus_extract.csv. Needs 3 GB of scratch disk.
 """
 
-import os
 import shutil
 import subprocess
 import sys
@@ -27,6 +26,14 @@ from rfcardi.simulate import Scene, Sensor, SimulatedCapture
 from rfcardi.simulate.heart import draw_subject
 
 RESULTS = Path(__file__).parent / "results"
+# A child's peak memory counts what its parent held, so a bare interpreter stands between us.
+_TIMER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)
+"""
 
 
 def direct_echo(capture: Capture, point_m: np.ndarray, taper: float) -> np.ndarray:
@@ -49,7 +56,7 @@ def direct_misfit(echo: np.ndarray, rate_hz: float) -> float:
     period = shortest + correlation[shortest : longest + 1].argmax()
     peaks = signal.find_peaks(level, distance=template.SPACING * period)[0]
     level = level / np.sort(level[peaks])[(len(peaks) - 1) // 2]
-    widest_s = min(template.WIDTHS_S[-1], template.WIDEST * period / rate_hz)
+    widest_s = template.WIDTHS_S[template.WIDEST * period / rate_hz + 1e-9 >= template.WIDTHS_S].max()
     low = [template.WIDTHS_S[0], template.SECOND_HEIGHT[0], template.DELAYS_S[0], template.WIDTHS_S[0]]
     high = [widest_s, template.SECOND_HEIGHT[1], template.DELAYS_S[-1], widest_s]
 
@@ -103,20 +110,16 @@ def time_points(capture: Capture, count: int = 64) -> dict[str, float]:
 def time_extract(path: Path, duration_s: int, *keys: str) -> dict[str, object]:
     """The whole command in a process of its own, start-up included."""
     words = ["extract", str(path), "board=awr1843", f"out={path.parent / 'out'}", "overwrite=true", *keys]
-    began = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "rfcardi", *words], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    wall_s = time.perf_counter() - began
-    if status:
-        raise SystemExit(f"rfcardi {' '.join(words)} failed.")
+    command = [sys.executable, "-c", _TIMER, sys.executable, "-m", "rfcardi", *words]
+    wall_s, cpu_s, peak = map(float, subprocess.check_output(command, text=True).split()[-3:])
     return {
         "duration_s": duration_s,
         "file_mb": round(path.stat().st_size / 1e6),
         "keys": " ".join(keys),
         "wall_s": round(wall_s, 2),
-        "cpu_s": round(usage.ru_utime + usage.ru_stime, 2),
+        "cpu_s": round(cpu_s, 2),
         "times_real_time": round(duration_s / wall_s, 1),
-        "peak_memory_mb": round(usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)),
+        "peak_memory_mb": round(peak / (1e6 if sys.platform == "darwin" else 1e3)),
     }
 
 
@@ -140,7 +143,6 @@ def main() -> None:
         rows += [time_extract(minute, 60, *keys) for keys in ([], [never_stop], [never_stop, "focus.iterations=100"])]
         rows += [time_extract(long, 600, never_stop)]
         rows += [time_extract(minute, 60, f"focus={name}") for name in ("accumulate", "cluster", "ppd")]
-    # Last, because a child's peak memory counts what its parent held when it was started.
     point = {key: float(f"{value:.3g}") for key, value in time_points(simulate(4).capture()).items()}
     for name, table in (("point", [point]), ("extract", rows)):
         write_csv(RESULTS / f"speed_focus_{name}.csv", {key: [row[key] for row in table] for key in table[0]})
