@@ -25,9 +25,7 @@ def real_pairs(name: str) -> list[Pair]:
     pairs = []
     for entry in io.read_manifest(Path(os.environ["RFCARDI_TEST_DATA"], name, "manifest.csv")):
         recording = io.read_recording(replace(entry, offset_s=0.0, clock_scale=1.0))
-        pairs.append(
-            (replace(recording, beats_s=reference_beats(recording)), entry.offset_s, entry.clock_scale)
-        )
+        pairs.append((replace(recording, beats_s=reference_beats(recording)), entry.offset_s, entry.clock_scale))
     return pairs
 
 
@@ -79,9 +77,7 @@ def summarise(name: str, pairs: list[Pair], rng: np.random.Generator) -> dict[st
 def main() -> None:
     rng = np.random.default_rng(2)
     sets = {name: real_pairs(name) for name in ("cw-60ghz", "phase-130hz", "scg-256hz")}
-    rows = [
-        summarise(name, pairs, rng) for name, pairs in (sets | {"simulated": simulated_pairs(rng)}).items()
-    ]
+    rows = [summarise(name, pairs, rng) for name, pairs in (sets | {"simulated": simulated_pairs(rng)}).items()]
     path = Path(__file__).parent / "results" / "align.csv"
     write_csv(path, {key: [row[key] for row in rows] for key in rows[0]})
     print(path.read_text(encoding="utf-8"))

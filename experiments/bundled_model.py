@@ -15,7 +15,7 @@ from rfcardi.simulate.chest import simulate_recording
 from rfcardi.simulate.heart import Subject, Wave, draw_subject, seen_from_elsewhere
 from rfcardi.workflows.checkpoint import bundled_checkpoint, load_checkpoint, save_checkpoint
 
-SUBJECTS, DURATION_S, STEPS = 2500, 16, 9000
+SUBJECTS, DURATION_S, STEPS = 2000, 16, 7000
 
 
 def unusual_subject(rng: np.random.Generator) -> Subject:
@@ -65,7 +65,6 @@ def main(work: Path) -> None:
         "model=pulsenet",
         f"steps.train={STEPS}",
         "validation=0.02",
-        "augment.rotate=1",
         "warm_start=false",
         "optimizer.lr=4e-3",
     )

@@ -14,3 +14,13 @@ def require_number(name: str, value: object, lowest: float, highest: float = inf
         return
     span = f"of {lowest:g} or more" if highest == inf else f"from {lowest:g} to {highest:g}"
     raise InputError(f"{name}={value}. Give a {'whole ' * whole}number {span}.")
+
+
+def require_positive(name: str, value: object, whole: bool = False) -> None:
+    """Refuse all but a finite number above zero."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral if whole else Real)
+        or not 0 < cast(float, value) < inf
+    ):
+        raise InputError(f"{name}={value} cannot be used. Give a {'whole ' * whole}number above zero.")

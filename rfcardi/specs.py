@@ -1,6 +1,5 @@
 """Objects described by plain dictionaries, the form in which configs and checkpoints hold them."""
 
-import inspect
 import pkgutil
 from collections.abc import Mapping
 from typing import Any
@@ -16,10 +15,13 @@ def build(spec: Spec, **extra: Any) -> Any:
     arguments = {key: _build_argument(value) for key, value in spec.items() if key != "_target_"}
     target = resolve(spec["_target_"])
     try:
-        inspect.signature(target).bind(**arguments | extra)
-    except TypeError as error:
-        raise InputError(f"The settings do not fit {spec['_target_']}: {error}. Check their names.") from error
-    return target(**arguments | extra)
+        return target(**arguments | extra)
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{spec['_target_']} cannot be built with these settings: {error}. Check their names and values."
+        ) from error
 
 
 def resolve(target: str) -> Any:

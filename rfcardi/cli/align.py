@@ -36,11 +36,7 @@ def run(config: Config, out: Path) -> None:
     for entry in entries:
         if result := found.get(entry.recording):
             fit = f"offset_s={entry.offset_s:.3f} clock_scale={entry.clock_scale:.6f}"
-            outcome = (
-                f"refused: {result.refusal}"
-                if result.refusal
-                else f"{fit}, confidence {result.confidence:.2f}"
-            )
+            outcome = f"refused: {result.refusal}" if result.refusal else f"{fit}, confidence {result.confidence:.2f}"
             print(f"{entry.recording}: {outcome}")
     if all(result.refusal for result in found.values()):
         raise InputError(
@@ -59,6 +55,4 @@ def _filled(entry: Entry, result: Alignment | None) -> Entry:
         # An empty offset reads as zero, which would train on a reference known to be unplaced.
         return replace(entry, ecg=None, ecg_rate_hz=None, beats=None)
     offset_s = result.clock_scale * entry.offset_s + result.offset_s
-    return replace(
-        entry, offset_s=round(offset_s, 4), clock_scale=round(result.clock_scale * entry.clock_scale, 9)
-    )
+    return replace(entry, offset_s=round(offset_s, 4), clock_scale=round(result.clock_scale * entry.clock_scale, 9))

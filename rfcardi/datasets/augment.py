@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 from jaxtyping import Float
+from scipy import fft, ndimage
 
 from rfcardi.datasets.features import RATE_HZ, Features, Frames, Spectrogram, Waveform
 from rfcardi.errors import InputError
@@ -65,10 +66,10 @@ class Disturb(Augment):
     """
 
     stretch: float = 0.15
-    rotate: float = 0.5
+    rotate: float = 1.0
     noise: float = 0.7
     burst: float = 0.3
-    empty: float = 0.05
+    empty: float = 0.15
 
     def view(self, features: Features) -> Features:
         self._require(features, Waveform)
@@ -79,9 +80,8 @@ class Disturb(Augment):
         count, samples = traces.shape
         rotate, noise, burst, empty = rng.random(4) < (self.rotate, self.noise, self.burst, self.empty)
         if empty:
-            return (_noise(count, samples, rng) + rng.random() * _noise(count, samples, rng))[:, None], np.zeros_like(
-                targets
-            )
+            hum = np.abs(traces).mean() * rng.exponential() * _noise(count, samples, rng) if noise else 0
+            return (_scrambled(traces, rng) + hum)[:, None], np.zeros_like(targets)
         if self.stretch:
             traces, targets = _stretch(traces, targets, np.exp(rng.uniform(-1, 1) * np.log1p(self.stretch)), rng)
         if rotate:
@@ -112,6 +112,15 @@ def _stretch(
     stacked[len(traces) :, :20] = stacked[len(traces) :, -20:] = np.nan
     values = np.einsum("rkt,kt->rt", stacked.take(index + _NEIGHBOURS, axis=1, mode="clip"), weights)
     return values[: len(traces)], values[len(traces) :]
+
+
+def _scrambled(traces: Float[np.ndarray, "trace time"], rng: np.random.Generator) -> Float[np.ndarray, "trace time"]:
+    """Gaussian noise of about the traces' colour, so that only structure in time can tell it from a heart."""
+    spectrum = ndimage.uniform_filter1d(np.abs(fft.rfft(traces)), traces.shape[1] // 64)
+    tilt = np.linspace(0.05, 5, spectrum.shape[1]) ** rng.normal(0, 0.8)
+    # Real channels often carry one and the same noise.
+    white = rng.normal(size=(rng.choice([1, len(traces)]), spectrum.shape[1], 2)).view(complex)[..., 0]
+    return fft.irfft(spectrum * tilt * white, traces.shape[1])
 
 
 def _noise(count: int, samples: int, rng: np.random.Generator) -> Float[np.ndarray, "trace time"]:

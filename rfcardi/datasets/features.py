@@ -8,6 +8,7 @@ import numpy as np
 from jaxtyping import Float
 
 from rfcardi.errors import InputError, require_choice
+from rfcardi.limits import require_number
 from rfcardi.recording import Recording
 from rfcardi.signal import spectrogram
 from rfcardi.signal.filters import bandpass, second_derivative
@@ -44,9 +45,13 @@ class Features(ABC):
     frame_hz: int = RATE_HZ
 
     def __post_init__(self) -> None:
-        if not SHORTEST_S <= self.window_s <= 60 or self.window_s % 0.5:
-            raise InputError(f"features.window_s={self.window_s}. Use a multiple of 0.5 from 4 to 60.")
-        if not 0 < self.frame_hz <= RATE_HZ or self.frame_hz * TICK % RATE_HZ:
+        require_number("features.window_s", self.window_s, SHORTEST_S, 60)
+        require_number("features.low_hz", self.low_hz, 0.1, 20)
+        require_number("features.high_hz", self.high_hz, self.low_hz + 1.0, RATE_HZ / 2)
+        require_number("features.frame_hz", self.frame_hz, 10, RATE_HZ)
+        if self.window_s % 0.5:
+            raise InputError(f"features.window_s={self.window_s}. Use a multiple of 0.5.")
+        if self.frame_hz * TICK % RATE_HZ:
             raise InputError(f"features.frame_hz={self.frame_hz}. Use a multiple of 10 up to {RATE_HZ}.")
 
     @abstractmethod

@@ -36,7 +36,7 @@ def polish(recording: Recording, ecg: Wave, probability: Wave, beats_s: Beats, c
         near = (knots >= low) & (knots < high)
         if near.any():
             local_s = sharp_s[near] - low / RATE_HZ
-            mean = np.average(np.nan_to_num(cut_beats(bent, local_s)), axis=0, weights=confidence[near])
+            mean = np.average(np.nan_to_num(cut_beats(bent, local_s)), axis=0, weights=confidence[near] + 1e-6)
             placed = MeanBeat(mean.tolist(), 0.0, 0.0).place(local_s, len(bent)).ecg
             bent += (placed - bent) * np.interp(index, knots, confidence) / 2
         polished[first:last] = bent[first - low : last - low]

@@ -18,9 +18,7 @@ def open_npy(path: Path) -> list[Variable]:
     with damage_reported(path, "a NumPy array"), path.open("rb") as file:
         shape, dtype = _header(file, path.stat().st_size, path)
     if dtype.hasobject:
-        raise InputError(
-            f"{path} holds pickled objects, which could run code. Save a plain array of numbers."
-        )
+        raise InputError(f"{path} holds pickled objects, which could run code. Save a plain array of numbers.")
     return _variables(path, None, shape, dtype)
 
 
@@ -66,9 +64,7 @@ def _variables(path: Path, member: str | None, shape: tuple[int, ...], dtype: np
             column=field is not None,
             is_clock=kind.kind in "Mm",
         )
-        for field, kind in (
-            [(field, dtype[field]) for field in dtype.names] if dtype.names else [(None, dtype)]
-        )
+        for field, kind in ([(field, dtype[field]) for field in dtype.names] if dtype.names else [(None, dtype)])
         if kind.base.kind in "iufcMm"
     ]
 

@@ -35,17 +35,13 @@ def settle_iq_order(chirps: Complex[np.ndarray, "*batch sample"], settings: Sett
             f"The data can neither confirm nor contradict the I/Q order, {_ORDERS[stated]} "
             f"({contrast_db:+.0f} dB). If the ranges look mirrored, set `iq_order: {other}` in a YAML config."
         )
-    finding = (
-        f"With the I/Q order {_ORDERS[stated]} the range spectrum is mirrored, by {-contrast_db:.0f} dB."
-    )
+    finding = f"With the I/Q order {_ORDERS[stated]} the range spectrum is mirrored, by {-contrast_db:.0f} dB."
     if "iq_order" in settings.fixed:
         return (
             stated,
             f"{finding} The order was kept because the YAML config sets it; try `iq_order: {other}`.",
         )
-    return other, (
-        f"{finding} I and Q were exchanged to mend that; `iq_order: {stated}` in a YAML config prevents it."
-    )
+    return other, (f"{finding} I and Q were exchanged to mend that; `iq_order: {stated}` in a YAML config prevents it.")
 
 
 def clearest(readings: Sequence[Complex[np.ndarray, "*batch sample"]], decimating: Sequence[bool]) -> int:
@@ -90,6 +86,4 @@ def _contrast_db(chirps: Complex[np.ndarray, "*batch sample"]) -> float:
 
 def _power(chirps: Inexact[np.ndarray, "*batch sample"]) -> Float[np.ndarray, "bin"]:
     samples = chirps.shape[-1]
-    return np.mean(
-        np.abs(np.fft.fft(chirps.reshape(-1, samples) * np.hanning(samples + 1)[:-1])) ** 2, axis=0
-    )
+    return np.mean(np.abs(np.fft.fft(chirps.reshape(-1, samples) * np.hanning(samples + 1)[:-1])) ** 2, axis=0)

@@ -83,13 +83,9 @@ def _data_file(entry: Entry) -> Path:
         raise InputError(f"{path} does not exist. Check the path.")
     found = fusion_cubes(path) if path.is_dir() else [path]
     if len(found) > 1:
-        raise InputError(
-            f"{path} holds {len(found)} sensors' recordings. Name one, such as {found[0].parent}."
-        )
+        raise InputError(f"{path} holds {len(found)} sensors' recordings. Name one, such as {found[0].parent}.")
     if not found or found[0].suffix.lower() not in _OPENERS:
-        raise InputError(
-            f"{path} is not a raw capture. Give a DCA1000 .bin, a .npy cube or a Fusion GUI folder."
-        )
+        raise InputError(f"{path} is not a raw capture. Give a DCA1000 .bin, a .npy cube or a Fusion GUI folder.")
     return found[0]
 
 
@@ -106,19 +102,13 @@ def _settings_paths(entry: Entry, path: Path) -> list[Path]:
 def _array(settings: Settings, source: Path) -> VirtualArray | None:
     if settings.board is None:
         if settings.calibration:
-            raise InputError(
-                f"{source}: a calibration needs antenna positions. Add `board`, or `tx_m` and `rx_m`."
-            )
+            raise InputError(f"{source}: a calibration needs antenna positions. Add `board`, or `tx_m` and `rx_m`.")
         return None
     try:
         array = virtual_array(settings.board, settings.tx_order, settings.rx, settings.chirp.wavelength_m)
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
-    return (
-        replace(array, gain=np.resize(settings.calibration, settings.channels))
-        if settings.calibration
-        else array
-    )
+    return replace(array, gain=np.resize(settings.calibration, settings.channels)) if settings.calibration else array
 
 
 def _read_existing(frames: Frames, start: int, stop: int) -> Inexact[np.ndarray, "frame loop channel sample"]:

@@ -22,9 +22,7 @@ def split(line: str, delimiter: str | None) -> list[str]:
         return [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
     if '"' in line:
         try:
-            return [
-                cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            ]
+            return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
         except csv.Error:
             pass
     return [cell.strip() for cell in line.split(delimiter)]

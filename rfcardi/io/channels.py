@@ -97,9 +97,7 @@ class Contents:
         series.notes += dict.fromkeys(note for v in variables for note in v.notes)
         return series
 
-    def _clock(
-        self, rows: int, taken: list[Variable]
-    ) -> tuple[Float[np.ndarray, "row"], float | None] | None:
+    def _clock(self, rows: int, taken: list[Variable]) -> tuple[Float[np.ndarray, "row"], float | None] | None:
         fitting = [v for v in self.clocks if math.prod(v.shape) == rows and v not in taken]
         # Elapsed time is usually the device's own, and finer than a date beside it.
         for clock in sorted(fitting, key=lambda v: (not _is_time(v), v.is_clock)):
@@ -144,10 +142,7 @@ def load_channels(path: Path, variable: Variable) -> Inexact[np.ndarray, "channe
 
 
 def split_channels(path: Path, variable: Variable) -> list[Variable]:
-    return [
-        replace(variable, shape=row.shape, load=row.view, column=True)
-        for row in load_channels(path, variable)
-    ]
+    return [replace(variable, shape=row.shape, load=row.view, column=True) for row in load_channels(path, variable)]
 
 
 def count_channels(variable: Variable) -> int:
@@ -159,17 +154,13 @@ def _squeezed(shape: tuple[int, ...]) -> list[int]:
 
 
 def _is_time(variable: Variable) -> bool:
-    return variable.is_clock or (
-        count_channels(variable) == 1 and is_time_name(variable.name.rpartition(".")[2])
-    )
+    return variable.is_clock or (count_channels(variable) == 1 and is_time_name(variable.name.rpartition(".")[2]))
 
 
 def _is_counter(variable: Variable) -> bool:
     if not variable.column or variable.rate_hz or not set(words_of(variable.name)) <= _COUNTER_WORDS:
         return False
-    return (bool(variable.name) and np.median(np.diff(variable.load().real)) == 1) or _rises_evenly(
-        variable.load()
-    )
+    return (bool(variable.name) and np.median(np.diff(variable.load().real)) == 1) or _rises_evenly(variable.load())
 
 
 def _rises_evenly(values: np.ndarray) -> bool:

@@ -22,8 +22,7 @@ def map_cube(path: Path) -> np.ndarray:
         return np.lib.format.open_memmap(path, mode="r")
     except (ValueError, TypeError, OverflowError, SyntaxError, tokenize.TokenError) as error:
         raise InputError(
-            f"{path} is not a whole .npy array of numbers ({error}). Copy it again, or save it with "
-            "numpy.save."
+            f"{path} is not a whole .npy array of numbers ({error}). Copy it again, or save it with numpy.save."
         ) from error
 
 
@@ -82,9 +81,7 @@ def _read(
     return frames
 
 
-def _convert(
-    block: np.ndarray, settings: Settings, loops: int
-) -> Inexact[np.ndarray, "frame loop channel sample"]:
+def _convert(block: np.ndarray, settings: Settings, loops: int) -> Inexact[np.ndarray, "frame loop channel sample"]:
     stored = block.swapaxes(1, 2) if settings.rx_first else block
     stored = stored.reshape(len(block), settings.loops, settings.channels, settings.samples)[:, :loops]
     frames = np.empty(stored.shape, np.complex64 if settings.is_complex else np.float32)

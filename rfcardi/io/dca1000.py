@@ -105,9 +105,7 @@ def open_bin(path: Path, settings: Settings, config: str) -> Frames:
     notes = [f"Joined {len(parts)} files, {parts[0].name} to {parts[-1].name}."] if parts[1:] else []
     notes += _check_size(reader, name, config, log)
     if log.unreadable_rows:
-        notes.append(
-            f"{log_path} has rows that are not an offset and a length; gaps were found by their zeros."
-        )
+        notes.append(f"{log_path} has rows that are not an offset and a length; gaps were found by their zeros.")
     missing = _missing_frames(reader, log)
     require_intact(path, missing)
     probes = checks.probe_frames(missing)
@@ -146,9 +144,7 @@ def _check_size(reader: _Reader, name: str, config: str, log: CardLog) -> list[s
     size, planned = reader.stream.size, reader.settings.frames
     frames, rest = divmod(size, reader.frame_bytes)
     if not frames:
-        raise InputError(
-            f"{name} holds {size:,} bytes, but {config} describes {_describe(reader)}. {_SAME_QUESTION}"
-        )
+        raise InputError(f"{name} holds {size:,} bytes, but {config} describes {_describe(reader)}. {_SAME_QUESTION}")
     # The card may pad its last packet.
     if planned and size >= planned * reader.frame_bytes + min(PAYLOAD_BYTES, reader.frame_bytes):
         raise InputError(
@@ -157,18 +153,14 @@ def _check_size(reader: _Reader, name: str, config: str, log: CardLog) -> list[s
         )
     notes = []
     if rest:
-        notes.append(
-            f"The capture ends inside a frame, as when stopped by hand; its last {rest:,} bytes are unused."
-        )
+        notes.append(f"The capture ends inside a frame, as when stopped by hand; its last {rest:,} bytes are unused.")
     if frames < planned:
         notes.append(
             f"The capture holds {frames:,} of the {planned:,} frames that {config} asks for. "
             "Unless it was stopped early, that is the wrong config."
         )
     if size < (log.packets - 1) * PAYLOAD_BYTES:
-        notes.append(
-            f"The card logged {log.packets:,} packets, more than these {size:,} bytes. Is a file missing?"
-        )
+        notes.append(f"The card logged {log.packets:,} packets, more than these {size:,} bytes. Is a file missing?")
     return notes
 
 
@@ -196,9 +188,7 @@ def _find_live_lanes(reader: _Reader, probes: Sequence[int], name: str, config: 
     )
 
 
-def _check_repetition(
-    reader: _Reader, missing: Bool[np.ndarray, "frame"], name: str, config: str
-) -> list[str]:
+def _check_repetition(reader: _Reader, missing: Bool[np.ndarray, "frame"], name: str, config: str) -> list[str]:
     """Catch a wrong loop size, which a file's length alone cannot tell from a capture stopped by hand."""
     first, loops = int(missing.argmin()), reader.settings.loops
     intact = int(np.append(missing[first:], True).argmax())
@@ -250,9 +240,7 @@ def write_capture(
     Zhang's Table 3.1 is `Chirp(77.39e9, 65e12, 5e6, 256)`, `rate_hz=200`, `ramp_s=60e-6` and two loops.
     """
     if chirp.samples % 2:
-        raise InputError(
-            f"{path}: the DCA1000 stores samples in pairs, so {chirp.samples} a chirp cannot be."
-        )
+        raise InputError(f"{path}: the DCA1000 stores samples in pairs, so {chirp.samples} a chirp cannot be.")
     frames, loops, config = 0, 0, path.with_suffix(".cfg")
     with atomic(path) as scratch, scratch.open("wb") as file:
         for block in blocks:

@@ -119,17 +119,13 @@ def find_parts(path: Path) -> list[Path]:
     numbered = {
         int(match[3]): file
         for file in path.parent.iterdir()
-        if file.suffix == path.suffix
-        and (match := _PART.fullmatch(file.stem))
-        and file.stem == prefix + match[3]
+        if file.suffix == path.suffix and (match := _PART.fullmatch(file.stem)) and file.stem == prefix + match[3]
     }
     parts = [numbered[index] for index in sorted(numbered)]
     if not name[2] and not (0 in numbered and _look_split(parts)):
         return [path]
     if absent := next((f"{prefix}{n}{path.suffix}" for n in range(len(parts)) if n not in numbered), None):
-        raise InputError(
-            f"{path} is part of a split capture, but {absent} is missing. Put it beside the others."
-        )
+        raise InputError(f"{path} is part of a split capture, but {absent} is missing. Put it beside the others.")
     if path != parts[0]:
         raise InputError(
             f"{path} continues a split capture. Name {parts[0].name}, and the rest are joined to it; "
@@ -159,9 +155,7 @@ def read_card_log(path: Path) -> CardLog:
             continue
         if length > 0:
             lost.append((offset, offset + length))
-    return CardLog(
-        int(lanes[1]) if lanes else None, tuple(lost), int(packets[1]) if packets else 0, unreadable
-    )
+    return CardLog(int(lanes[1]) if lanes else None, tuple(lost), int(packets[1]) if packets else 0, unreadable)
 
 
 def _look_split(parts: Sequence[Path]) -> bool:
@@ -220,9 +214,7 @@ def _packet_runs(parts: Sequence[Path]) -> Iterator[_Run]:
                         f"{payload} bytes after {count[0]:,}). Copy the file again, or cut it at that byte."
                     )
                 if (runs := runs + 1) > MAX_RUNS:
-                    raise InputError(
-                        f"{part}: its packets break order over {MAX_RUNS:,} times. Record again."
-                    )
+                    raise InputError(f"{part}: its packets break order over {MAX_RUNS:,} times. Record again.")
                 follows = (length == payload) & (count == count[0] + payload * np.arange(len(count)))
                 packets = len(follows) if follows.all() else int(follows.argmin())
                 cut = max(position + packets * stride - size, 0)
@@ -248,6 +240,4 @@ def _fill(path: Path, position: int, out: UInt8[np.ndarray, "byte"]) -> None:
     with path.open("rb") as file:
         file.seek(position)
         if file.readinto(out.data) < len(out):
-            raise InputError(
-                f"{path} became shorter while it was being read. Let the copy or recording finish."
-            )
+            raise InputError(f"{path} became shorter while it was being read. Let the copy or recording finish.")

@@ -26,9 +26,7 @@ def open_edf(path: Path) -> list[Variable]:
             require_size(path, (path.stat().st_size // 3,))
         edf = (edfio.read_bdf if is_bdf else edfio.read_edf)(path, header_encoding="latin-1")
         if head[192:197] in (b"EDF+D", b"BDF+D") and not edf.is_continuous:
-            raise InputError(
-                f"{path} is EDF+D, with breaks between its records. Export each part on its own."
-            )
+            raise InputError(f"{path} is EDF+D, with breaks between its records. Export each part on its own.")
         notes = tuple(f"{path.name}: {c.message}" for c in complaints if c.category is UserWarning)
         return [
             Variable(

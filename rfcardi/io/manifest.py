@@ -49,9 +49,7 @@ def read_manifest(path: Path | str, **described: Any) -> list[Entry]:
         where = f"{path}, line {line}"
         version = cells.pop("format_version", "1")
         if number(version) != FORMAT_VERSION:
-            raise InputError(
-                f"{where}: format_version={version}, but only {FORMAT_VERSION} is known. Upgrade rfcardi."
-            )
+            raise InputError(f"{where}: format_version={version}, but only {FORMAT_VERSION} is known. Upgrade rfcardi.")
         folder = path.absolute().parent
         cells |= {key: _spelling_on_disk(cell, folder) for key, cell in cells.items() if _is_path(key, cell)}
         entry = make_entry(where, described, cells)
@@ -62,9 +60,7 @@ def read_manifest(path: Path | str, **described: Any) -> list[Entry]:
     if not entries:
         raise InputError(f"{path} lists no recording. Add a row for each under the header.")
     if not (encoding := encoding_of(path)).startswith("utf"):
-        log.warning(
-            "%s is not Unicode and was read as %s. If names look wrong, save it as UTF-8.", path, encoding
-        )
+        log.warning("%s is not Unicode and was read as %s. If names look wrong, save it as UTF-8.", path, encoding)
     return entries
 
 
@@ -109,16 +105,12 @@ def _value(key: str, value: Any) -> str | float:
     parsed = number(text)
     if not isinstance(parsed, float) or not math.isfinite(parsed) or (parsed <= 0 and key != "offset_s"):
         wanted = "a plain number" + " above zero" * (key != "offset_s")
-        raise InputError(
-            f"{key}={text[:40]} is not {wanted}. Write one, without its unit, or leave it empty."
-        )
+        raise InputError(f"{key}={text[:40]} is not {wanted}. Write one, without its unit, or leave it empty.")
     return parsed
 
 
 def _is_path(key: str, cell: object) -> bool:
-    return bool(cell) and (
-        key in _PATHS or (key == "board" and str(cell).lower().endswith((".yaml", ".yml")))
-    )
+    return bool(cell) and (key in _PATHS or (key == "board" and str(cell).lower().endswith((".yaml", ".yml"))))
 
 
 def _key(header: str) -> str:
@@ -175,9 +167,7 @@ def _check_header(path: Path, keys: list[str]) -> None:
             raise InputError(f"{path} has two columns named {key}. Remove one.")
         # Any other column is the user's own, but a misspelt offset would be a silent zero.
         if key not in _KEYS and (close := difflib.get_close_matches(key, absent, n=1, cutoff=0.8)):
-            raise InputError(
-                f"{path}: its column {key} looks like {close[0]}. Call it that, or something unlike it."
-            )
+            raise InputError(f"{path}: its column {key} looks like {close[0]}. Call it that, or something unlike it.")
 
 
 def _spelling_on_disk(source: str, folder: Path) -> str:
@@ -185,9 +175,7 @@ def _spelling_on_disk(source: str, folder: Path) -> str:
     turned = source.replace("\\", "/")
     spellings = [source, turned, *(unicodedata.normalize(form, turned) for form in ("NFC", "NFD"))]
     joined = [os.path.join(folder, spelling) if folder.parts else spelling for spelling in spellings]  # noqa: PTH118
-    return next(
-        (path for path in joined if locate(path)), source if re.match(r"[A-Za-z]:\\", source) else joined[1]
-    )
+    return next((path for path in joined if locate(path)), source if re.match(r"[A-Za-z]:\\", source) else joined[1])
 
 
 def _relative(source: str, folder: Path) -> str:

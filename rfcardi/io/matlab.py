@@ -98,14 +98,10 @@ def _check_matrix(body: memoryview, tag: struct.Struct) -> None:
     flags = tag.unpack(parts[0][1])[0]
     nested = [data for kind, data in parts if kind == _MATRIX]
     if flags & 0xFF in _CONTAINER_CLASSES:
-        shape = (
-            [] if flags & 0xFF == _OPAQUE_CLASS else np.frombuffer(parts[1][1], tag.format[0] + "u4").tolist()
-        )
+        shape = [] if flags & 0xFF == _OPAQUE_CLASS else np.frombuffer(parts[1][1], tag.format[0] + "u4").tolist()
         is_whole = math.prod(shape) <= max(len(nested), 1)
     else:
-        is_whole = not nested and len(parts) == 4 + bool(flags & _COMPLEX_FLAG) + 2 * (
-            flags & 0xFF == _SPARSE_CLASS
-        )
+        is_whole = not nested and len(parts) == 4 + bool(flags & _COMPLEX_FLAG) + 2 * (flags & 0xFF == _SPARSE_CLASS)
     if not is_whole:
         raise ValueError("an array's header does not match its data")
     for data in nested:

@@ -26,16 +26,12 @@ def open_wfdb(path: Path) -> list[Variable]:
     header = _header(path)
     for file in wfdb_files(path):
         if not file.is_file():
-            raise InputError(
-                f"{file} is missing. It holds the samples of {path.name}: put it beside that file."
-            )
+            raise InputError(f"{file} is missing. It holds the samples of {path.name}: put it beside that file.")
     with damage_reported(path, _KIND):
         frames = header.sig_len or path.with_name(header.file_name[0]).stat().st_size
         require_size(path, (frames + max(skew or 0 for skew in header.skew), sum(header.samps_per_frame)))
         return [
-            Variable(
-                name or "", (frames * count,), partial(_load, path, index), header.fs * count, column=True
-            )
+            Variable(name or "", (frames * count,), partial(_load, path, index), header.fs * count, column=True)
             for index, (name, count) in enumerate(zip(header.sig_name, header.samps_per_frame, strict=True))
         ]
 

@@ -96,9 +96,7 @@ def rfcardi_raw(path: Path | str, **described: Any) -> list[Entry]:
         trial = ecg.parent
         captures = _in_order(trial.glob("*.bin")) or _in_order(trial.glob("*.npy"))
         if not captures:
-            raise InputError(
-                f"{trial} has an ECG but no .bin or .npy capture. Download it, or move the folder."
-            )
+            raise InputError(f"{trial} has an ECG but no .bin or .npy capture. Download it, or move the folder.")
         is_nested = Path(path).resolve() in trial.parent.resolve().parents
         return {
             "recording": f"{trial.parent.name}-{trial.name}" if is_nested else trial.name,
@@ -126,17 +124,13 @@ def _entries(
     if not root.exists():
         raise InputError(f"{path} does not exist. Name the folder that the dataset was unpacked into.")
     entries: dict[str, Entry] = {}
-    matches = {
-        item: match for item in (root, *root.rglob("*")) if (match := re.fullmatch(pattern, item.name))
-    }
+    matches = {item: match for item in (root, *root.rglob("*")) if (match := re.fullmatch(pattern, item.name))}
     for item in _in_order(item for item in matches if "__MACOSX" not in item.parts):
         entry = make_entry(str(item), described, {"recording": item.stem}, row(item, matches[item]))
         if (first := entries.setdefault(entry.recording, entry)) is not entry:
             raise InputError(f"{first.radar} and {entry.radar} have one name. Is the dataset unpacked twice?")
     if not entries:
-        raise InputError(
-            f"{path} holds nothing named like {example}. Is data= right, and the archive unpacked?"
-        )
+        raise InputError(f"{path} holds nothing named like {example}. Is data= right, and the archive unpacked?")
     return list(entries.values())
 
 
@@ -161,6 +155,4 @@ def _recommended_offset(file: Path) -> float:
         (value,) = (value for key, value in pairs if getattr(key, "value", None) == "offset")
         return float(ast.literal_eval(value))
     except (SyntaxError, ValueError, TypeError, OverflowError, RecursionError, MemoryError) as error:
-        raise InputError(
-            f"{file} is absent or gives no offset. Write {{'offset': SAMPLES}} in it."
-        ) from error
+        raise InputError(f"{file} is absent or gives no offset. Write {{'offset': SAMPLES}} in it.") from error

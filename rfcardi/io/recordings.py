@@ -74,9 +74,7 @@ def _files(source: str | None) -> list[Path]:
     return wfdb_files(path) if is_wfdb(path) else [path]
 
 
-def _attach(
-    recording: Recording, entry: Entry, start_s: float, opened: Callable[[Path], Contents]
-) -> Recording:
+def _attach(recording: Recording, entry: Entry, start_s: float, opened: Callable[[Path], Contents]) -> Recording:
     ecg, beats_s, notes = None, None, list(recording.notes)
 
     def overlaps(first_s: float, last_s: float) -> bool:
@@ -92,9 +90,7 @@ def _attach(
             if lag_s and overlaps(start_s + lag_s, start_s + lag_s + len(lead) / series.rate_hz):
                 notes.append(f"{path.name}: by its time stamps it starts {lag_s:+.6g} s from the radar.")
             elif lag_s:
-                notes.append(
-                    f"{path.name}: its time stamps miss the radar's, so it counts from its first sample."
-                )
+                notes.append(f"{path.name}: its time stamps miss the radar's, so it counts from its first sample.")
                 lag_s = 0.0
             ecg = Ecg(lead, series.rate_hz / entry.clock_scale, entry.clock_scale * lag_s + entry.offset_s)
             notes += _coverage(recording, path, ecg.start_s, ecg.start_s + len(lead) / ecg.rate_hz)

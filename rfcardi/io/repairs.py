@@ -45,9 +45,7 @@ def report_range(where: str, series: Series) -> None:
     constant, clipped = 0, np.zeros(series.values.shape[1], bool)
     for channel in series.values:
         parts = (channel.real, channel.imag) if np.iscomplexobj(channel) else (channel,)
-        varying = [
-            (part, low, high) for part in parts if (low := np.nanmin(part)) < (high := np.nanmax(part))
-        ]
+        varying = [(part, low, high) for part in parts if (low := np.nanmin(part)) < (high := np.nanmax(part))]
         constant += not varying
         for part, low, high in varying:
             at_rail = (part == low) | (part == high)
@@ -55,9 +53,7 @@ def report_range(where: str, series: Series) -> None:
     if constant:
         series.notes.append(f"{where}: {constant} of {len(series.values)} channel(s) never change.")
     if clipped.mean() > _CLIPPED_SHARE:
-        series.notes.append(
-            f"{where}: {_amount(clipped, series.rate_hz)} are clipped. Lower the gain if you can."
-        )
+        series.notes.append(f"{where}: {_amount(clipped, series.rate_hz)} are clipped. Lower the gain if you can.")
 
 
 def usable_lead(where: str, series: Series) -> Float[np.ndarray, "time"] | None:

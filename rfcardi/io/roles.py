@@ -47,15 +47,11 @@ def radar_series(
     values, path = series.values, contents.path
     told = "iq" if is_paired or np.iscomplexobj(values) else _named_kind(variables)
     if kind is None and told is None:
-        raise InputError(
-            f"{path} does not say what it holds. Give signal=iq, phase, displacement or acceleration."
-        )
+        raise InputError(f"{path} does not say what it holds. Give signal=iq, phase, displacement or acceleration.")
     kind = kind or told or "iq"
     if told == "iq" != kind and (np.iscomplexobj(values) or is_paired):
         raise InputError(f"{path} holds I and Q, but signal={kind}. Use signal=iq, or pick another column.")
-    if kind != "spectrogram" and (
-        len(values) > values.shape[1] or sum(size > 1 for size in variables[0].shape) > 2
-    ):
+    if kind != "spectrogram" and (len(values) > values.shape[1] or sum(size > 1 for size in variables[0].shape) > 2):
         raise InputError(
             f"{path} is not time by channel: it has shape {variables[0].shape} × {len(variables)}. "
             "Save a row a sample; for a raw capture, give its config."
@@ -74,9 +70,7 @@ def radar_series(
 def ecg_series(contents: Contents, picked: str | None, rate_hz: float | None) -> Series:
     """One lead: the only one, the one named ECG, or lead II."""
     leads = contents.pick(picked) if picked else _named(contents.signals, _ECG_WORDS) or contents.signals
-    second = [
-        v for v in leads if "".join(w for w in words_of(v.name) if w not in {*_ECG_WORDS, "mv"}) in _LEAD_TWO
-    ]
+    second = [v for v in leads if "".join(w for w in words_of(v.name) if w not in {*_ECG_WORDS, "mv"}) in _LEAD_TWO]
     chosen = second or leads
     if len(chosen) != 1 or count_channels(chosen[0]) > 1:
         raise contents.ambiguous("lead is the ECG", leads, f"{picked}:1" if picked else "1")
@@ -96,14 +90,10 @@ def beat_times_s(contents: Contents, picked: str | None) -> Float[np.ndarray, "b
     if len(found) != 1 or count_channels(found[0]) > 1:
         raise contents.ambiguous("column has the beat times", found)
     beats_s = np.real(found[0].load()).ravel().astype(float)
-    beats_s = beats_s[np.isfinite(beats_s)] * (
-        1.0 if found[0].is_clock else time_unit_s(found[0].name) or 1.0
-    )
+    beats_s = beats_s[np.isfinite(beats_s)] * (1.0 if found[0].is_clock else time_unit_s(found[0].name) or 1.0)
     intervals_s = np.diff(beats_s)
     if not len(beats_s) or (intervals_s <= 0).any():
-        raise InputError(
-            f"{contents.path}: its beat times do not rise. Give each R peak's time, not intervals."
-        )
+        raise InputError(f"{contents.path}: its beat times do not rise. Give each R peak's time, not intervals.")
     if len(intervals_s) and not _BEAT_INTERVALS_S[0] <= np.median(intervals_s) <= _BEAT_INTERVALS_S[1]:
         raise InputError(
             f"{contents.path}: its beats lie {np.median(intervals_s):g} s apart, which no heart does. "
@@ -148,8 +138,6 @@ def _iq_pairs(variables: list[Variable]) -> list[Variable]:
         words = " ".join(words_of(variable.name)).replace("in phase", "inphase").split()
         parts = [_PARTS[word] for word in words if word in _PARTS]
         if len(parts) == 1:
-            groups.setdefault(tuple(word for word in words if word not in _PARTS), []).append(
-                (parts[0], place)
-            )
+            groups.setdefault(tuple(word for word in words if word not in _PARTS), []).append((parts[0], place))
     pairs = [sorted(group) for group in groups.values()]
     return [variables[place] for pair in pairs if [part for part, _ in pair] == [0, 1] for _, place in pair]

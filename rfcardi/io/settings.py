@@ -142,9 +142,7 @@ class Settings:
 
 def complete(stated: Mapping[str, Any]) -> Settings:
     """The settings, if enough is stated."""
-    absent = [
-        field.name for field in fields(Settings) if field.default is MISSING and field.name not in stated
-    ]
+    absent = [field.name for field in fields(Settings) if field.default is MISSING and field.name not in stated]
     if absent == ["tx_order"] and stated.get("chirps_per_loop"):
         raise InputError(
             f"a loop has {stated['chirps_per_loop']} chirps, but mmWave Studio's XML stores only one, so the "
@@ -152,9 +150,7 @@ def complete(stated: Mapping[str, Any]) -> Settings:
             "THIS_FILE.xml` and, for example, `tx_order: [1, 3, 2]`."
         )
     if absent:
-        raise InputError(
-            f"no value for {', '.join(absent)}. Add them, or name a file that has them in `extends`."
-        )
+        raise InputError(f"no value for {', '.join(absent)}. Add them, or name a file that has them in `extends`.")
     return Settings(**stated)
 
 

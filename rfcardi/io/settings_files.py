@@ -57,11 +57,7 @@ def settings_beside(capture: Path, stems: Sequence[str]) -> Path:
     found = found or _settings_among(sorted(capture.parent.iterdir()))
     if len(found) != 1:
         names = ", ".join(path.name for path in found[:6])
-        cause = (
-            f"{len(found)} settings files lie beside it ({names})"
-            if found
-            else "no settings file lies beside it"
-        )
+        cause = f"{len(found)} settings files lie beside it ({names})" if found else "no settings file lies beside it"
         raise InputError(
             f"{capture} is a raw capture, and {cause}. Give config=FILE, the one that it was made with: "
             "an SDK .cfg, mmWave Studio's .mmwave.json, .xml or _LogFile.txt, or rfcardi's YAML."
@@ -93,9 +89,7 @@ def _layers(path: Path) -> list[tuple[Path, Stated]]:
         if "extends" not in stated:
             return layers
         path = path.parent / stated.pop("extends").replace("\\", "/")
-    raise InputError(
-        f"{path}: `extends` runs in a circle or over {_MAX_EXTENDS} files. End it at one without."
-    )
+    raise InputError(f"{path}: `extends` runs in a circle or over {_MAX_EXTENDS} files. End it at one without.")
 
 
 def _parser(path: Path, text: str) -> Callable[[str], Stated]:
@@ -116,9 +110,7 @@ def _read(path: Path) -> str:
     except (OSError, ValueError) as error:
         raise InputError(f"The settings file {path} cannot be found. Check the path.") from error
     if size > MAX_SETTINGS_BYTES:
-        raise InputError(
-            f"{path} is over {MAX_SETTINGS_BYTES >> 20} MiB, too large for settings. Check the path."
-        )
+        raise InputError(f"{path} is over {MAX_SETTINGS_BYTES >> 20} MiB, too large for settings. Check the path.")
     # Joined or pasted text carries byte-order marks, invisible spaces and code fences; DOS adds Ctrl-Z.
     return re.sub("(?m)[\ufeff\u200b\x1a\0]|^```.*", "", read_text(path))
 

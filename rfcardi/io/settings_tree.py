@@ -21,9 +21,7 @@ class Tree:
 
     def __post_init__(self) -> None:
         if not isinstance(self.content, dict):
-            raise InputError(
-                f"{self.name} holds {self.content!r:.60}, not named values. Export the file again."
-            )
+            raise InputError(f"{self.name} holds {self.content!r:.60}, not named values. Export the file again.")
 
     @classmethod
     def from_json(cls, text: str) -> Self:

@@ -43,9 +43,7 @@ def parse_yaml(text: str) -> Stated:
     stated = {key: _KEYS[key](value, key) for key, value in written.items()}
     if "tx_m" in stated or "rx_m" in stated:
         if "board" in stated or not ("tx_m" in stated and "rx_m" in stated):
-            raise InputError(
-                "a custom array needs both tx_m and rx_m, and no board. Give the one or the other."
-            )
+            raise InputError("a custom array needs both tx_m and rx_m, and no board. Give the one or the other.")
         stated["board"] = Board(stated.pop("tx_m"), stated.pop("rx_m"), unit_m=1.0)
     return stated | {"fixed": frozenset(stated)}
 
@@ -53,9 +51,7 @@ def parse_yaml(text: str) -> Stated:
 def _load(text: str) -> dict[str, Any]:
     """Strings and lists only: no tag builds an object, no alias multiplies one, and 77e9 is ours to read."""
     if len(text) > MAX_YAML_CHARACTERS:
-        raise InputError(
-            f"it is over {MAX_YAML_CHARACTERS:,} characters, too long for settings. Check the path."
-        )
+        raise InputError(f"it is over {MAX_YAML_CHARACTERS:,} characters, too long for settings. Check the path.")
     text, depth = text.replace("\t", " ").replace("\xa0", " "), 0
     try:
         for event in yaml.parse(text, yaml.BaseLoader):
@@ -76,9 +72,7 @@ def _load(text: str) -> dict[str, Any]:
 
 def _quantity(value: object, key: str) -> float:
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", str(value)):
-        raise InputError(
-            f"{key} is {value}, whose comma may mark decimals or thousands. Write it without one."
-        )
+        raise InputError(f"{key} is {value}, whose comma may mark decimals or thousands. Write it without one.")
     return number(value, key)
 
 
@@ -128,9 +122,7 @@ def _gains(value: object, key: str) -> tuple[complex, ...]:
 
 def _gain(value: object, key: str) -> complex:
     try:
-        gain = (
-            complex(*_pair(value, key)) if isinstance(value, list) else complex(str(value).replace(" ", ""))
-        )
+        gain = complex(*_pair(value, key)) if isinstance(value, list) else complex(str(value).replace(" ", ""))
     except ValueError:
         gain = 0
     if not gain or not cmath.isfinite(gain):

@@ -27,9 +27,7 @@ def open_table(path: Path) -> list[Variable]:
         blocks = _blocks(path, file)
         first = next(blocks, [])
         if any("\0" in line for line in first[:4]):
-            raise InputError(
-                f"{path} is not text. Signals are read from CSV, NPY, NPZ, MAT, EDF and WFDB files."
-            )
+            raise InputError(f"{path} is not text. Signals are read from CSV, NPY, NPZ, MAT, EDF and WFDB files.")
         layout = find_layout(path, first[:_HEAD_LINES])
         parts, done = [], layout.start
         for lines in itertools.chain([first[done:]], blocks):
@@ -53,9 +51,7 @@ def open_table(path: Path) -> list[Variable]:
     return [_column(names[n], values[n], layout.kinds[n] == CLOCK, notes) for n in kept]
 
 
-def _column(
-    name: str, values: Inexact[np.ndarray, "row"], is_clock: bool, notes: tuple[str, ...]
-) -> Variable:
+def _column(name: str, values: Inexact[np.ndarray, "row"], is_clock: bool, notes: tuple[str, ...]) -> Variable:
     if np.iscomplexobj(values) and not values.imag.any():
         values = values.real
     if is_clock:
@@ -67,9 +63,7 @@ def _blocks(path: Path, file: TextIO) -> Iterator[list[str]]:
     while text := file.read(_BLOCK_CHARACTERS):
         rest = file.readline(MAX_LINE_CHARACTERS)
         if len(rest) == MAX_LINE_CHARACTERS:
-            raise InputError(
-                f"{path} has a line of over {len(rest):,} characters. Save it with a row a sample."
-            )
+            raise InputError(f"{path} has a line of over {len(rest):,} characters. Save it with a row a sample.")
         yield (text + rest).removesuffix("\n").split("\n")
 
 
@@ -117,9 +111,7 @@ def _strict(read: Callable[[str], float | None]) -> Callable[[str], float]:
 def _parse_row(path: Path, line: str, line_number: int, layout: Layout) -> list[float | complex]:
     cells, width = split(line, layout.delimiter), len(layout.kinds)
     if any(cells[width:]):
-        raise InputError(
-            f"{path}, line {line_number} has {len(cells)} cells where other rows have {width}. Mend it."
-        )
+        raise InputError(f"{path}, line {line_number} has {len(cells)} cells where other rows have {width}. Mend it.")
     if layout.delimiter is None and len(cells) < width:
         return [math.nan] * width  # Spaces do not say which cell is the absent one.
     row: list[float | complex] = []

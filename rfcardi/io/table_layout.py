@@ -62,9 +62,7 @@ def find_layout(path: Path, head: list[str]) -> Layout:
     cell_kinds = {index: [_kind(cell) for cell in row] for index, row in rows.items()}
     valued = [kinds for kinds in cell_kinds.values() if {NUMBER, CLOCK} & set(kinds)][-_SAMPLE_LINES:]
     if not valued:
-        raise InputError(
-            f"{path} has no rows of numbers. Give a table with a row a sample; see docs/formats.md."
-        )
+        raise InputError(f"{path} has no rows of numbers. Give a table with a row a sample; see docs/formats.md.")
     width = mode(len(kinds) for kinds in reversed(valued))
     kinds = [_usual(column) for column in zip(*(k for k in valued if len(k) == width), strict=True)]
     start = _first_data_line(rows, cell_kinds, kinds)

@@ -24,9 +24,7 @@ def read_text(path: Path | str) -> str:
     if not path.is_file():
         raise InputError(f"{path} is not a file. Check the path.")
     if path.stat().st_size > MAX_TEXT_BYTES:
-        raise InputError(
-            f"{path} is over {MAX_TEXT_BYTES >> 20} MiB, too large for its kind. Check the path."
-        )
+        raise InputError(f"{path} is over {MAX_TEXT_BYTES >> 20} MiB, too large for its kind. Check the path.")
     return path.read_text(encoding=encoding_of(path), errors="replace")
 
 

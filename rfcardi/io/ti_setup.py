@@ -57,9 +57,7 @@ class Setup:
     phase_coded: dict[int, bool] = field(default_factory=dict)
     unsupported: dict[str, str | None] = field(default_factory=dict)
 
-    def define_chirps(
-        self, first: int, last: int, profile: int, tx_mask: int, variations: list[float]
-    ) -> None:
+    def define_chirps(self, first: int, last: int, profile: int, tx_mask: int, variations: list[float]) -> None:
         self.chirps |= dict.fromkeys(slots(first, last), _Slot(profile, tx_mask, any(variations)))
 
     def stated(self, *, stores_every_chirp: bool = True) -> Stated:
@@ -78,9 +76,7 @@ class Setup:
         loop = slots(self.frame.first_chirp, self.frame.last_chirp)
         undefined = [index for index in loop if index not in self.chirps]
         if undefined and stores_every_chirp:
-            raise InputError(
-                f"the frame sends chirp {undefined[0]}, which is not defined. Is the file complete?"
-            )
+            raise InputError(f"the frame sends chirp {undefined[0]}, which is not defined. Is the file complete?")
         if any(self.phase_coded.get(index) for index in loop):
             refuse("BPM or phase-coded chirps")
         sent = [self.chirps[index] for index in loop if index in self.chirps]
@@ -119,9 +115,7 @@ class Setup:
 
     def _profile(self, sent: list[_Slot]) -> Profile:
         if undefined := [chirp.profile for chirp in sent if chirp.profile not in self.profiles]:
-            raise InputError(
-                f"a chirp uses profile {undefined[0]}, which is not defined. Is the file complete?"
-            )
+            raise InputError(f"a chirp uses profile {undefined[0]}, which is not defined. Is the file complete?")
         profile, *others = {self.profiles[chirp.profile] for chirp in sent}
         if others:
             refuse("frames that mix several profiles")
@@ -153,17 +147,13 @@ class Setup:
 
 def slots(first: int, last: int) -> range:
     if not 0 <= first <= last < _CHIRP_SLOTS:
-        raise InputError(
-            f"chirps {first} to {last} are impossible. They count up from 0 to {_CHIRP_SLOTS - 1}."
-        )
+        raise InputError(f"chirps {first} to {last} are impossible. They count up from 0 to {_CHIRP_SLOTS - 1}.")
     return range(first, last + 1)
 
 
 def extra_data(first_packet: int, second_packet: int) -> str | None:
     """What the data path sends besides ADC samples, given its two packet formats."""
-    return (
-        "chirp-parameter or chirp-quality data" if first_packet & 0x3F != 1 or second_packet & 0x3F else None
-    )
+    return "chirp-parameter or chirp-quality data" if first_packet & 0x3F != 1 or second_packet & 0x3F else None
 
 
 def refuse(feature: str) -> NoReturn:

@@ -27,9 +27,7 @@ def parse_json(text: str) -> Stated:
     for profile in rf.items("rlProfiles", "rlProfileCfg_t"):
         identity, samples = profile.whole("profileId", "numAdcSamples")
         start, slope, rate = profile.real("startFreqConst_GHz", "freqSlopeConst_MHz_usec", "digOutSampleRate")
-        idle, adc_start, ramp = profile.real(
-            "idleTimeConst_usec", "adcStartTimeConst_usec", "rampEndTime_usec"
-        )
+        idle, adc_start, ramp = profile.real("idleTimeConst_usec", "adcStartTimeConst_usec", "rampEndTime_usec")
         setup.profiles[identity] = Profile(start, idle, adc_start, ramp, slope, samples, rate)
     for chirp in rf.items("rlChirps", "rlChirpCfg_t"):
         first, last, identity, tx_mask = chirp.whole("chirpStartIdx", "chirpEndIdx", "profileId", "txEnable")
@@ -79,9 +77,7 @@ def _sections(text: str) -> Tree:
         # The text is already decoded, and an editor that changes the encoding leaves the declaration stale.
         root = ElementTree.fromstring(re.sub(r"\A\s*<\?xml[^>]*\?>", "", text), forbid_dtd=True)
     except DefusedXmlException as error:
-        raise InputError(
-            "XML with a DTD or entities is not read. Save it again from mmWave Studio."
-        ) from error
+        raise InputError("XML with a DTD or entities is not read. Save it again from mmWave Studio.") from error
     except ElementTree.ParseError as error:
         raise InputError(f"the XML is broken ({error}). Save it again from mmWave Studio.") from error
     return Tree({section.tag: {item.get("name"): item.get("value") for item in section} for section in root})

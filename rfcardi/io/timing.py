@@ -89,14 +89,10 @@ def on_even_grid(
                 f"Mend the wrong one, or leave {rate_key} out."
             )
         if is_even and abs(rate_hz / stated_hz - 1) * elapsed[-1] > 2 * usual:
-            notes.append(
-                f"{where}: its time column gives {rate_hz:.7g} Hz; {rate_key}={stated_hz:g} was used."
-            )
+            notes.append(f"{where}: its time column gives {rate_hz:.7g} Hz; {rate_key}={stated_hz:g} was used.")
         rate_hz = stated_hz
     if gaps.any():
-        notes.append(
-            f"{where}: its time column has {gaps.sum()} gap(s), {lost.sum() * step * unit_s:.3g} s in all."
-        )
+        notes.append(f"{where}: its time column has {gaps.sum()} gap(s), {lost.sum() * step * unit_s:.3g} s in all.")
     if not is_even:
         notes.append(f"{where}: its time stamps are uneven, so it was resampled to {rate_hz:.6g} Hz.")
         values = _resampled(where, values, elapsed * (unit_s * rate_hz), gaps)
@@ -112,9 +108,7 @@ def _stamped_rows(where: str, values: np.ndarray, stamps: np.ndarray) -> tuple[n
     if not stamped.all():
         orphans = np.flatnonzero(~stamped & np.isfinite(values).any(axis=0))
         if len(orphans):
-            raise InputError(
-                f"{where}: data row {orphans[0] + 1} has no time. Fill it in, or delete the row."
-            )
+            raise InputError(f"{where}: data row {orphans[0] + 1} has no time. Fill it in, or delete the row.")
         values, stamps = values[:, stamped], stamps[stamped]
     backward = np.flatnonzero(stamps[1:] < stamps[:-1])
     if len(backward):
@@ -128,9 +122,7 @@ def _stamped_rows(where: str, values: np.ndarray, stamps: np.ndarray) -> tuple[n
 
 def _infer_unit_s(where: str, step: float, stated_hz: float | None, rate_key: str, notes: list[str]) -> float:
     if stated_hz:
-        return min(
-            (1.0, 1e-3, 1e-6, 1e-9, 1 / stated_hz), key=lambda unit: abs(np.log(step * unit * stated_hz))
-        )
+        return min((1.0, 1e-3, 1e-6, 1e-9, 1 / stated_hz), key=lambda unit: abs(np.log(step * unit * stated_hz)))
     if 1 / step < _LOWEST_UNSTATED_RATE_HZ:
         raise InputError(
             f"{where}: its time column steps by {step:.4g} and names no unit. "

@@ -25,9 +25,7 @@ def open_windows(folder: Path) -> list[Variable]:
     """`sst` and `ecg`, from the earliest window's start. Time that no window covers is NaN."""
     files = window_files(folder)
     if not files:
-        raise InputError(
-            f"{folder} is a folder. Name a file in it, or say which dataset it is with data=NAME."
-        )
+        raise InputError(f"{folder} is a folder. Name a file in it, or say which dataset it is with data=NAME.")
     first_s, last_s = min(start for _, start, _ in files), max(start for _, start, _ in files)
     variables = []
     for kind in sorted({kind for kind, _, _ in files}):

@@ -61,15 +61,11 @@ def write_edf(path: Path, ecg: ArrayLike, rate_hz: float, beats_s: ArrayLike) ->
     unknown = ~np.isfinite(samples)
     runs_s = np.flatnonzero(np.diff(unknown, prepend=False, append=False)).reshape(-1, 2) / rate_hz
     annotations = [edfio.EdfAnnotation(round(time_s, 6), None, "R") for time_s in np.ravel(beats_s).tolist()]
-    annotations += [
-        edfio.EdfAnnotation(start, round(stop - start, 6), "BAD") for start, stop in runs_s.tolist()
-    ]
+    annotations += [edfio.EdfAnnotation(start, round(stop - start, 6), "BAD") for start, stop in runs_s.tolist()]
     samples[unknown] = 0
     signal = edfio.EdfSignal(samples, float(per_record), label="ECG", physical_dimension="a.u.")
     with atomic(Path(path)) as scratch:
-        edfio.Edf([signal], data_record_duration=per_record.denominator, annotations=annotations).write(
-            scratch
-        )
+        edfio.Edf([signal], data_record_duration=per_record.denominator, annotations=annotations).write(scratch)
 
 
 def write_wfdb(path: Path, ecg: ArrayLike, rate_hz: float, beats_s: ArrayLike) -> None:

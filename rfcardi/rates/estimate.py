@@ -10,7 +10,8 @@ from jaxtyping import Bool, Float
 from scipy import ndimage
 
 from rfcardi.errors import InputError, require_choice
-from rfcardi.rates.interface import Estimate, Estimator, Windows, require_positive
+from rfcardi.limits import require_positive
+from rfcardi.rates.interface import Estimate, Estimator, Windows
 from rfcardi.rates.screening import screen
 from rfcardi.recording import Recording
 from rfcardi.signal.filters import bridge

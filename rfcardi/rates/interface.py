@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any, Protocol, get_type_hints
 
 import numpy as np
 from jaxtyping import Float, Shaped
 
 from rfcardi.errors import InputError
+from rfcardi.limits import require_positive
 from rfcardi.recording import Recording
 
 LOWEST_RATE_HZ = 4.0
@@ -59,12 +59,6 @@ class Settings:
                 require_positive(name, getattr(self, name), whole=kind is int)
         if (rate_hz := getattr(self, "rate_hz", LOWEST_RATE_HZ)) < LOWEST_RATE_HZ:
             raise InputError(f"estimator.rate_hz={rate_hz} cannot carry a heartbeat. Give {LOWEST_RATE_HZ:g} or more.")
-
-
-def require_positive(name: str, value: Any, whole: bool = False) -> None:
-    number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-    if not (number and 0 < value < np.inf):
-        raise InputError(f"{name}={value} cannot be used. Give a {'whole ' * whole}number above zero.")
 
 
 def require_band(name: str, band: Any) -> None:

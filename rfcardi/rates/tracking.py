@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from jaxtyping import Float
 
-from rfcardi.rates.interface import Estimate, Settings, require_band, require_positive
+from rfcardi.limits import require_positive
+from rfcardi.rates.interface import Estimate, Settings, require_band
 from rfcardi.rates.lines import Lines
 
 

@@ -77,11 +77,7 @@ def align(
         if not isinstance(value, int | float) or not 0 <= value <= top:
             raise InputError(f"{name}={value} is out of range. Give a number from 0 to {top}.")
     searched = [(r.name, list(_search_along(r, max_offset_s, max_drift, min_confidence))) for r in recordings]
-    shared = (
-        _shared_scale([s for _, searches in searched for s in searches], min_confidence)
-        if pool_drift
-        else None
-    )
+    shared = _shared_scale([s for _, searches in searched for s in searches], min_confidence) if pool_drift else None
     return [
         _conclude(
             name,
@@ -218,9 +214,7 @@ def _search(
         energy = _locked_energy(features, middle_s + scale * (beats_s - middle_s), seconds)[lags]
         energy = ndimage.gaussian_filter1d(energy / np.maximum(overlap, _FEWEST_BEATS), 0.15 * period)
         top = energy.argmax()
-        found.append(
-            (lags_s[top], energy[top], energy[np.abs(lags - lags[top]) > 0.7 * period].max(initial=0))
-        )
+        found.append((lags_s[top], energy[top], energy[np.abs(lags - lags[top]) > 0.7 * period].max(initial=0)))
     return _Search(beats_s, marker, scales, *np.transpose(found))
 
 
@@ -250,9 +244,7 @@ def _features(excerpt: Recording, seconds: int) -> tuple[_Features, Float[np.nda
         envelope -= ndimage.uniform_filter1d(envelope, _RATE_HZ)
         envelopes.append(envelope)
         marker += weight * envelope
-        bins = slice(
-            int(0.8 * low_hz * seconds), int(min(1.2 * high_hz, 0.8 * low_hz + _LAG_RATE_HZ) * seconds)
-        )
+        bins = slice(int(0.8 * low_hz * seconds), int(min(1.2 * high_hz, 0.8 * low_hz + _LAG_RATE_HZ) * seconds))
         features.append((bins, fft.fft(band / np.sqrt(power.mean() * len(band)), size)[:, bins]))
     if envelopes:
         bins = slice(_ENVELOPE_BAND_HZ[0] * seconds, _ENVELOPE_BAND_HZ[1] * seconds)
@@ -260,9 +252,7 @@ def _features(excerpt: Recording, seconds: int) -> tuple[_Features, Float[np.nda
         features.append(
             (
                 bins,
-                rows
-                * np.sqrt(_ENVELOPE_WEIGHT * samples * size)
-                / np.linalg.norm(rows, axis=1, keepdims=True),
+                rows * np.sqrt(_ENVELOPE_WEIGHT * samples * size) / np.linalg.norm(rows, axis=1, keepdims=True),
             )
         )
     return [(bins, rows.astype(np.complex64)) for bins, rows in features], marker
@@ -280,9 +270,7 @@ def _strongest(band: Complex[np.ndarray, "row time"]) -> Complex[np.ndarray, "co
     return np.linalg.eigh(band @ band.conj().T)[1][:, -_COMPONENTS:].conj().T @ band
 
 
-def _locked_energy(
-    features: _Features, beats_s: Float[np.ndarray, "beat"], seconds: int
-) -> Float[np.ndarray, "lag"]:
+def _locked_energy(features: _Features, beats_s: Float[np.ndarray, "beat"], seconds: int) -> Float[np.ndarray, "lag"]:
     """The squared sum of the features at the beats, for every lag around a circle."""
     size = 2 * _RATE_HZ * seconds
     train = np.zeros(size, np.float32)
@@ -297,9 +285,7 @@ def _first_vibration_s(marker: Float[np.ndarray, "time"], near_s: Float[np.ndarr
     period_s = _period_s(near_s)
     lags = np.arange(-round(period_s * _RATE_HZ), round(period_s * _RATE_HZ))
     places = np.round(near_s * _RATE_HZ).astype(int)[:, None] + lags
-    profile = ndimage.gaussian_filter1d(
-        np.pad(marker, 1).take(places + 1, mode="clip").mean(axis=0), 0.012 * _RATE_HZ
-    )
+    profile = ndimage.gaussian_filter1d(np.pad(marker, 1).take(places + 1, mode="clip").mean(axis=0), 0.012 * _RATE_HZ)
     lags_s, peaks = lags / _RATE_HZ, signal.find_peaks(profile)[0]
     central = peaks[np.abs(lags_s[peaks]) <= period_s / 2]
     if not len(central):
@@ -307,9 +293,7 @@ def _first_vibration_s(marker: Float[np.ndarray, "time"], near_s: Float[np.ndarr
     top = central[profile[central].argmax()]
     # The second vibration can be the stronger. It follows the first by less than half a beat.
     lead_s = lags_s[top] - lags_s[peaks]
-    earlier = peaks[
-        (lead_s > 0.2) & (lead_s < min(0.45, period_s / 2)) & (profile[peaks] > 0.3 * profile[top])
-    ]
+    earlier = peaks[(lead_s > 0.2) & (lead_s < min(0.45, period_s / 2)) & (profile[peaks] > 0.3 * profile[top])]
     top = earlier[profile[earlier].argmax()] if len(earlier) else top
     # A vibration rings on and may peak twice, but it starts sharply: time its rise.
     before = profile[max(0, top - round(0.3 * _RATE_HZ)) : top + 1]
@@ -362,9 +346,7 @@ def _conclude(
         scale = stats.theilslopes(vibrations_s, beats_s).slope
     offsets_s = vibrations_s - scale * beats_s - delay_s
     if np.ptp(offsets_s) > 2 * _CLOCK_JUMP_S:
-        return refused(
-            f"its offset changes by {np.ptp(offsets_s):.2f} s along the way, as when samples are lost"
-        )
+        return refused(f"its offset changes by {np.ptp(offsets_s):.2f} s along the way, as when samples are lost")
     offset_s = float(np.median(offsets_s))
     if abs(offset_s) > max_offset_s + _NOTICEABLE_S:
         return refused(f"the best offset, {offset_s:.2f} s, lies beyond max_offset_s={max_offset_s:g}")

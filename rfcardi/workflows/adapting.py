@@ -8,9 +8,9 @@ import numpy as np
 from rfcardi.datasets.cache import Cached
 from rfcardi.datasets.features import RATE_HZ, SHORTEST_S
 from rfcardi.datasets.labels import truth
-from rfcardi.errors import InputError
 from rfcardi.evaluation.results import Result
 from rfcardi.evaluation.scores import score
+from rfcardi.limits import require_number
 from rfcardi.workflows.evaluating import test
 from rfcardi.workflows.predictor import load_model
 from rfcardi.workflows.recipe import Recipe
@@ -22,8 +22,8 @@ def adapt(
     recordings: list[Cached], recipe: Recipe, out: Path, start: str | Path, labelled_s: float | None
 ) -> list[Result]:
     """Fine-tune on the first `labelled_s` of each reference into out/best.ckpt, and test on what is left."""
-    if labelled_s is not None and labelled_s < SHORTEST_S:
-        raise InputError(f"labelled_s={labelled_s} is shorter than one window. Give {SHORTEST_S:g} or more.")
+    if labelled_s is not None:
+        require_number("labelled_s", labelled_s, SHORTEST_S)
     first, rest = [], []
     for cached in labelled(recordings):
         recording = cached.load()

@@ -11,6 +11,7 @@ from scipy import signal, special
 from rfcardi.datasets.features import RATE_HZ, TICK, Features, Frames, require_length
 from rfcardi.datasets.labels import CYCLE_LENGTHS_S
 from rfcardi.errors import InputError
+from rfcardi.evaluation.audibility import audibility
 from rfcardi.evaluation.assembly import assemble, fill_missed
 from rfcardi.evaluation.decoding import decode, find_beats
 from rfcardi.evaluation.polishing import polish
@@ -59,7 +60,7 @@ class Predictor:
                 beats_s = radar_beats(recording) - delay_s
                 beats_s = beats_s[beats_s >= 0]
             ecg = assemble(rows["cycle"], rows["time_s"], beats_s, round(recording.duration_s * RATE_HZ))
-        return decode(ecg, r_peaks(ecg, RATE_HZ) if beats_s is None else beats_s, confidence, _heard(recording))
+        return decode(ecg, r_peaks(ecg, RATE_HZ) if beats_s is None else beats_s, confidence, audibility(recording))
 
     @torch.inference_mode()
     def outputs(self, recording: Recording) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
@@ -126,16 +127,3 @@ class Predictor:
 def load_model(checkpoint: str | Path = "bundled", trust: bool = False, device: str | None = None) -> Predictor:
     """A checkpoint ready to predict; by default the bundled one, which knows only simulated hearts."""
     return Predictor(load_checkpoint(checkpoint, trust), device)
-
-
-def _heard(recording: Recording) -> np.ndarray:
-    """For each second, whether most of it was recorded and the signal moved at all."""
-    seconds = -(-round(recording.duration_s * RATE_HZ) // RATE_HZ)
-    edges = (np.arange(seconds) * recording.rate_hz).astype(int).clip(max=recording.samples.shape[1] - 1)
-    moved = np.zeros(recording.samples.shape[1], dtype=bool)
-    for channel in recording.samples:
-        moved[1:] |= channel[1:] != channel[:-1]
-    heard = np.logical_or.reduceat(moved, edges)
-    if recording.missing is not None:
-        heard &= 2 * np.add.reduceat(recording.missing, edges, dtype=int) <= np.diff(edges, append=len(moved))
-    return heard

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from rfcardi.errors import InputError
+from rfcardi.limits import require_number, require_positive
 from rfcardi.specs import Spec
 
 
@@ -35,15 +35,16 @@ class Recipe:
     trust: bool
 
     def __post_init__(self) -> None:
-        budget = {f"trainer.{key}": self.trainer[key] for key in ("max_steps", "max_epochs")}
-        counts = {"batch_size": self.batch_size} | {f"steps.{key}": value for key, value in self.steps.items()}
-        counts |= {key: value for key, value in budget.items() if value not in (None, -1)}
-        for key in ("window_step_s", "labels", "validation", "seed", "workers"):
-            if not isinstance(value := getattr(self, key), int | float) or value < 0:
-                raise InputError(f"{key}={value}. Give a number, not below 0.")
-        for key, value in counts.items():
-            if not isinstance(value, int) or value < 1:
-                raise InputError(f"{key}={value}. Give a whole number, 1 or more.")
+        require_number("batch_size", self.batch_size, 1)
+        require_number("workers", self.workers, 0)
+        require_number("seed", self.seed, 0)
+        for key in ("window_step_s", "labels", "validation"):
+            require_positive(key, getattr(self, key))
+        for stage, steps in self.steps.items():
+            require_number(f"steps.{stage}", steps, 1)
+        for key in ("max_steps", "max_epochs"):
+            if self.trainer[key] not in (None, -1):
+                require_number(f"trainer.{key}", self.trainer[key], 1)
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> Self:

@@ -84,7 +84,7 @@ def test_decoding_times_beats_and_flattens_a_ruined_stretch():
     beats_s = np.arange(0.403, 20, 0.8)
     clear = (beats_s < 8) | (beats_s > 13)
     probability = bumps(beats_s, np.where(clear, 1, 0.02), 4000)
-    prediction = decode(np.sin(np.arange(4000.0)), *find_beats(probability), np.ones(20, bool))
+    prediction = decode(np.sin(np.arange(4000.0)), *find_beats(probability), np.ones(20))
     np.testing.assert_allclose(prediction.beats_s, beats_s[clear], atol=0.001)
     assert prediction.beat_confidence.min() > 0.97
     assert not prediction.trusted[9:12].any() and prediction.trusted[:8].all()

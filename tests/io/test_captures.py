@@ -29,11 +29,7 @@ def echoes(frames=12, rx=4, bins=(3.3, 7.1), loops=2, seed=0):
     shape = (frames, loops, 2, rx, SAMPLES)
     cube = rng.normal(0, 8, shape) + 1j * rng.normal(0, 8, shape)
     for rank, position in enumerate(bins, 1):
-        cube += (
-            900
-            / rank
-            * np.exp(2j * np.pi * (position * np.arange(SAMPLES) / SAMPLES + rng.random((2, rx, 1))))
-        )
+        cube += 900 / rank * np.exp(2j * np.pi * (position * np.arange(SAMPLES) / SAMPLES + rng.random((2, rx, 1))))
     return cube.round()
 
 
@@ -45,9 +41,7 @@ def lay_out(cube, lanes=2, order="iq", reorder=False, bits=16, used=(0, 1, 2, 3)
             groups = [receiver[n : n + 2] for receiver in chirp for n in range(0, SAMPLES, 2)]
         else:
             on_lane = dict(zip(used, chirp, strict=False))
-            groups = [
-                [on_lane[lane][n] if lane in on_lane else 0 for lane in range(4)] for n in range(SAMPLES)
-            ]
+            groups = [[on_lane[lane][n] if lane in on_lane else 0 for lane in range(4)] for n in range(SAMPLES)]
         for group in groups:
             if reorder:
                 words += [getattr(value, part) for value in group for part in parts]
@@ -59,8 +53,7 @@ def lay_out(cube, lanes=2, order="iq", reorder=False, bits=16, used=(0, 1, 2, 3)
 def packets(data, payload=PACKET):
     pieces = [(at, data[at : at + payload]) for at in range(0, len(data), payload)]
     return [
-        struct.pack("<II", n, len(piece)) + at.to_bytes(6, "little") + piece
-        for n, (at, piece) in enumerate(pieces, 1)
+        struct.pack("<II", n, len(piece)) + at.to_bytes(6, "little") + piece for n, (at, piece) in enumerate(pieces, 1)
     ]
 
 
@@ -112,9 +105,7 @@ def test_every_layout(tmp_path, lanes, rx, order, reorder):
         assert said(capture, "`reorder: true`") == (reorder and order != "real")
 
 
-@pytest.mark.parametrize(
-    ("lanes", "order", "reorder"), [*itertools.product((2, 4), ("iq", "qi"), (False, True))]
-)
+@pytest.mark.parametrize(("lanes", "order", "reorder"), [*itertools.product((2, 4), ("iq", "qi"), (False, True))])
 def test_a_layout_stated_in_yaml_needs_no_echo(tmp_path, lanes, order, reorder):
     cube = echoes(bins=())
     yaml = f"lanes: {lanes}\niq_order: {order}\nreorder: {reorder}"
@@ -151,9 +142,7 @@ def test_right_settings_are_never_overruled(tmp_path_factory, position, seed, la
 @pytest.mark.parametrize("order", ["iq", "real"])
 @pytest.mark.parametrize("lanes", [2, 4])
 @pytest.mark.parametrize("position", [2, 4, 8])
-def test_a_reflector_straight_ahead_that_aliases_neatly_does_not_change_the_layout(
-    tmp_path, order, lanes, position
-):
+def test_a_reflector_straight_ahead_that_aliases_neatly_does_not_change_the_layout(tmp_path, order, lanes, position):
     cube = (echoes(bins=()) + 900 * np.exp(2j * np.pi * position * np.arange(SAMPLES) / SAMPLES)).round()
     capture = read_capture(place(tmp_path, lay_out(cube, lanes, order), lanes=lanes, order=order))
     assert_holds(capture, cube.real if order == "real" else cube)
@@ -209,13 +198,10 @@ def test_split_files_join_in_numeric_order(tmp_path, stem):
     cube = echoes()
     data = lay_out(cube)
     entries = [
-        place(tmp_path, data[at : at + PACKET], f"{stem}_{at // PACKET}.bin")
-        for at in range(0, len(data), PACKET)
+        place(tmp_path, data[at : at + PACKET], f"{stem}_{at // PACKET}.bin") for at in range(0, len(data), PACKET)
     ]
     assert_holds(read_capture(entries[0]), cube)
-    assert [path.name for path in capture_files(entries[0])] == [f"{stem}_{n}.bin" for n in range(17)] + [
-        "radar.cfg"
-    ]
+    assert [path.name for path in capture_files(entries[0])] == [f"{stem}_{n}.bin" for n in range(17)] + ["radar.cfg"]
     with pytest.raises(InputError, match=f"Name {stem}_0.bin"):
         read_capture(entries[2])
     (tmp_path / f"{stem}_9.bin").unlink()
@@ -252,9 +238,7 @@ def test_the_card_log_gives_lanes_gaps_and_length(tmp_path):
     cube = echoes(bins=())
     entry = place(tmp_path, lay_out(cube, 4), "adc_Raw_0.bin")
     log = tmp_path / "adc_Raw_LogFile.csv"
-    log.write_text(
-        f"LVDS lane mode : 4 lane\n,*DT 1,\n,{FRAME_BYTES * 5},{FRAME_BYTES},\nLast Packet ID - 40\n"
-    )
+    log.write_text(f"LVDS lane mode : 4 lane\n,*DT 1,\n,{FRAME_BYTES * 5},{FRAME_BYTES},\nLast Packet ID - 40\n")
     capture = read_capture(entry)
     assert_holds(capture, cube, [5])
     assert log in capture_files(entry) and said(capture, "Is a file missing?")
@@ -328,9 +312,7 @@ def test_no_settings_and_a_contradicting_rate(tmp_path):
 def test_board_by_name_or_file(tmp_path):
     data, board = lay_out(echoes(rx=2)), tmp_path / "board.yaml"
     capture = read_capture(place(tmp_path, data, rx=2, board="awr1843"))
-    np.testing.assert_allclose(
-        capture.array.tx_m[2] - capture.array.tx_m[0], [2 * capture.chirp.wavelength_m, 0, 0]
-    )
+    np.testing.assert_allclose(capture.array.tx_m[2] - capture.array.tx_m[0], [2 * capture.chirp.wavelength_m, 0, 0])
     board.write_text(
         "format_version: 1\ntx_m: [[0, 0], [0.1, 0], [0, 0.01]]\nrx_m: [[0, 0], [0.002, 0]]\n"
         "calibration: [1, 0.5 - 1j, [0, 2], -1]"
@@ -379,9 +361,7 @@ def test_cubes_that_do_not_fit(tmp_path, cube, reason):
 
 
 @seeded
-@given(
-    at=st.integers(0, 127), new=st.binary(min_size=1, max_size=2) | st.sampled_from([b"9" * 9, b"-", b"("])
-)
+@given(at=st.integers(0, 127), new=st.binary(min_size=1, max_size=2) | st.sampled_from([b"9" * 9, b"-", b"("]))
 def test_damaged_cube_headers_are_refused_or_read(tmp_path_factory, at, new):
     folder = tmp_path_factory.mktemp("cube")
     entry = place(folder, echoes(2), "cube.npy")
@@ -394,9 +374,7 @@ def test_damaged_cube_headers_are_refused_or_read(tmp_path_factory, at, new):
 def test_slow_time_files_are_not_captures(tmp_path):
     np.save(tmp_path / "iq.npy", np.ones((100, 2)))
     np.save(tmp_path / "sst.npy", np.ones((10, 71, 120)))
-    assert not any(
-        is_capture(Entry("a", str(tmp_path / name))) for name in ("iq.npy", "sst.npy", "a.csv", ".")
-    )
+    assert not any(is_capture(Entry("a", str(tmp_path / name))) for name in ("iq.npy", "sst.npy", "a.csv", "."))
 
 
 def test_fusion_folder(tmp_path):
@@ -422,9 +400,7 @@ def test_the_writer_makes_the_same_bytes_and_table_3_1(tmp_path):
     assert_holds(read_capture(Entry("a", str(tmp_path / "a.bin"))), cube)
 
     loud = np.full((1, 2, 12, 256), 1e6 - 1e6j)
-    text = write_capture(
-        tmp_path / "b.bin", [loud], Chirp(77.39e9, 65e12, 5e6, 256), 200, ramp_s=60e-6
-    ).read_text()
+    text = write_capture(tmp_path / "b.bin", [loud], Chirp(77.39e9, 65e12, 5e6, 256), 200, ramp_s=60e-6).read_text()
     assert "profileCfg 0 77 10 6 60 0 0 65 1 256 5000 " in text and "frameCfg 0 2 2 1 5 " in text
     assert [line[-1] for line in text.splitlines() if line.startswith("chirpCfg")] == ["1", "4", "2"]
     assert struct.unpack("<4h", (tmp_path / "b.bin").read_bytes()[:8]) == (32767, 32767, -32768, -32768)
@@ -459,12 +435,8 @@ def range_profile(capture, moving):
 def test_real_person(real_data, tmp_path):
     source = real_data / "dca1000-person"
     capture = read_capture(Entry("a", str(source / "adc_data.bin")))
-    assert (capture.duration_s, capture.missing.any()) == (20, False) and said(
-        capture, "confirms the I/Q order"
-    )
-    assert range_profile(capture, True).argmax() * capture.chirp.range_resolution_m == pytest.approx(
-        0.7, abs=0.01
-    )
+    assert (capture.duration_s, capture.missing.any()) == (20, False) and said(capture, "confirms the I/Q order")
+    assert range_profile(capture, True).argmax() * capture.chirp.range_resolution_m == pytest.approx(0.7, abs=0.01)
     frames = capture.read(0, 400)
     words = np.fromfile(source / "adc_data.bin", "<i2").reshape(-1, 2, 2)
     for other in (words[:, ::-1], words.swapaxes(1, 2), words[:, ::-1].swapaxes(1, 2)):
@@ -478,9 +450,7 @@ def test_real_person(real_data, tmp_path):
 )
 def test_real_person_with_a_wrong_endless_config(real_data, tmp_path, wrong):
     source = real_data / "dca1000-person"
-    (tmp_path / "a.yaml").write_text(
-        f"format_version: 1\nextends: {source / 'radar.cfg'}\nframes: 0\n{wrong}"
-    )
+    (tmp_path / "a.yaml").write_text(f"format_version: 1\nextends: {source / 'radar.cfg'}\nframes: 0\n{wrong}")
     with pytest.raises(InputError, match="repeat every 1,600"):
         read_capture(Entry("a", str(source / "adc_data.bin"), config=str(tmp_path / "a.yaml")))
 
@@ -495,6 +465,4 @@ def test_real_reflectors(real_data):
 
     capture = read_capture(Entry("a", str(real_data / "infineon-reflectors")))
     peaks, _ = find_peaks(20 * np.log10(range_profile(capture, False)), prominence=10)
-    np.testing.assert_allclose(
-        peaks[peaks > 4] * capture.chirp.range_resolution_m, [0.30, 0.46, 0.71], atol=0.01
-    )
+    np.testing.assert_allclose(peaks[peaks > 4] * capture.chirp.range_resolution_m, [0.30, 0.46, 0.71], atol=0.01)

@@ -311,9 +311,7 @@ DAMAGEABLE = TEXTS | {
 @pytest.mark.parametrize("name", DAMAGEABLE)
 @seeded
 @given(
-    edits=st.lists(
-        st.tuples(st.integers(0, 9999), st.sampled_from(ODD) | st.text(max_size=3)), min_size=1, max_size=2
-    )
+    edits=st.lists(st.tuples(st.integers(0, 9999), st.sampled_from(ODD) | st.text(max_size=3)), min_size=1, max_size=2)
 )
 def test_damaged_settings_are_refused_or_physical(tmp_path_factory, name, edits):
     pieces = re.split(r'("\w+"(?!:)|[\d.]+)', DAMAGEABLE[name])
@@ -333,9 +331,7 @@ def test_damaged_settings_are_refused_or_physical(tmp_path_factory, name, edits)
 )
 def test_card_log_gives_its_last_recording(tmp_path_factory, lost, separator, newline):
     rows = "".join(f",{offset},{length},\n" for offset, length in lost)
-    record = (
-        "Start record configuration : \n,\nLVDS lane mode : {} lane\nMax file size (MB) : 1024,\n,*DT 1,\n{}"
-    )
+    record = "Start record configuration : \n,\nLVDS lane mode : {} lane\nMax file size (MB) : 1024,\n,*DT 1,\n{}"
     text = record.format(2, ",5,6,\n") + record.format(4, rows) + "\nLast Packet ID - 77\n"
     path = tmp_path_factory.getbasetemp() / "card.csv"
     path.write_text(text.replace(",", separator), newline=newline)
@@ -365,9 +361,7 @@ def test_card_log_gives_its_last_recording(tmp_path_factory, lost, separator, ne
         ("iwr6843-vital.cfg", 60.25, 65, 4000, 200, 2, 50, [[1]], 4, 2, "iq"),
     ],
 )
-def test_real_settings(
-    real_data, name, ghz, mhz_per_us, ksps, samples, loops, ms, tx_order, receivers, lanes, order
-):
+def test_real_settings(real_data, name, ghz, mhz_per_us, ksps, samples, loops, ms, tx_order, receivers, lanes, order):
     found = read_settings(real_data / "ti-configs" / name)
     physics = [
         found.start_hz / 1e9,

@@ -19,9 +19,7 @@ def test_the_outer_transmitters_make_a_uniform_row_of_eight_and_the_middle_one_a
     assert grid("awr1843", (1, 3, 2)) == [(n, 1) for n in range(8)] + [(n, 0) for n in range(2, 6)]
 
 
-@pytest.mark.parametrize(
-    ("board", "signs"), [("iwr6843isk-ods", [1, -1, -1, 1]), ("iwr6843aop", [1, -1, 1, -1])]
-)
+@pytest.mark.parametrize(("board", "signs"), [("iwr6843isk-ods", [1, -1, -1, 1]), ("iwr6843aop", [1, -1, 1, -1])])
 def test_planar_boards_fill_three_quarters_of_a_four_by_four_grid(board, signs):
     points = set(grid(board, (1, 2, 3)))
     assert len(points) == 12 and points <= {(x, z) for x in range(4) for z in range(4)}
