@@ -37,7 +37,7 @@ def by_threshold(times_s: np.ndarray, evidence: np.ndarray) -> np.ndarray:
 # Name: the trained run that it uses, that run's overrides, and a patch.
 VARIANTS = {
     "default": ("default", (), nullcontext()),
-    "no polishing": ("default", (), mock.patch("rfcardi.workflows.predictor.polish", lambda r, e, p, b, c: (e, b))),
+    "no polishing": ("default", (), mock.patch("rfcardi.workflows.predictor.polish", lambda r, e, p, b, c: (e, b, c))),
     "no rhythm prior": ("default", (), mock.patch("rfcardi.evaluation.decoding.follow_rhythm", by_threshold)),
     "cold start": ("cold", (COLD,), nullcontext()),
     "cold, no augmentation": ("plain", (COLD, "augment=none"), nullcontext()),

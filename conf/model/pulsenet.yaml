@@ -13,4 +13,5 @@ model:
 
 warm_start: true
 pretrain: false # whether crossval pre-trains inside each fold
-steps: { pretrain: 300, train: 1500, adapt: 300 }
+steps: { pretrain: 300, train: 700, adapt: 150 }
+optimizer: { lr: 2e-3 }

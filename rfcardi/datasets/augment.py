@@ -93,7 +93,8 @@ class Disturb(Augment):
             position = (np.arange(samples, dtype=np.float32) - rng.uniform(0, samples)) / (
                 rng.uniform(0.1, 0.6) * RATE_HZ
             )
-            traces = traces + level * 10 ** rng.uniform(0, 1.3) * np.exp(-(position**2)) * _noise(count, samples, rng)
+            gate = np.exp(-np.minimum(position**2, 30))
+            traces = traces + level * 10 ** rng.uniform(0, 1.3) * gate * _noise(count, samples, rng)
         return traces[:, None], targets
 
 
@@ -102,12 +103,15 @@ def _stretch(
 ) -> tuple[Float[np.ndarray, "trace time"], Targets]:
     """Play the window at another speed. If it runs out, it starts again, unlabelled at the seam."""
     samples = traces.shape[1]
-    positions = np.arange(samples) * speed + rng.uniform(0, max(0, samples * (1 - speed)))
-    index = positions.astype(np.intp)
-    fraction = (positions - index).astype(np.float32)
-    index %= samples
+    first = rng.uniform(0, max(0, samples * (1 - speed)))
+    positions = np.arange(samples, dtype=np.float32) * np.float32(speed) + np.float32(first)
+    positions[np.searchsorted(positions, samples) :] -= samples
+    whole = np.floor(positions)
+    index, powers = whole.astype(np.intp), np.ones((4, samples), dtype=np.float32)
+    for degree in (1, 2, 3):
+        powers[degree:] *= positions - whole
     # Catmull-Rom: a straight line between samples would dull the upper bands.
-    weights = _CUBIC @ np.array([np.ones_like(fraction), fraction, fraction * fraction, fraction * fraction * fraction])
+    weights = _CUBIC @ powers
     stacked = np.concatenate([traces, targets])
     stacked[len(traces) :, :20] = stacked[len(traces) :, -20:] = np.nan
     values = np.einsum("rkt,kt->rt", stacked.take(index + _NEIGHBOURS, axis=1, mode="clip"), weights)

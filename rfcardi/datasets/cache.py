@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import math
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, fields
@@ -36,9 +37,12 @@ class Track:
     shape: tuple[int, ...]
 
     def read(self, start: int = 0, stop: int | None = None) -> Float[np.ndarray, "*shape time"]:
-        size = int(np.prod(self.shape))
+        size = math.prod(self.shape)
         count = min(self.length, self.length if stop is None else stop) - start
-        flat = np.fromfile(self.path, "<f4", count * size, offset=4 * start * size)
+        flat = np.empty(count * size, "<f4")
+        with self.path.open("rb") as file:
+            file.seek(4 * start * size)
+            file.readinto(flat.data)
         return flat.reshape(count, size).T.reshape(*self.shape, count)
 
 

@@ -80,7 +80,7 @@ def pretext_targets(recording: Recording) -> Float[np.ndarray, "2 time"]:
     traces = acceleration(recording, RATE_HZ, high_hz=80)
     beats_s, heights = envelope_beats(traces, RATE_HZ)
     nearby = ndimage.gaussian_filter1d(bumps(beats_s, 1.0, traces.shape[1]), 0.04 * RATE_HZ)
-    beats_s = sharpen_beats(traces, RATE_HZ, beats_s, nearby)
+    beats_s, _ = sharpen_beats(traces, RATE_HZ, beats_s, nearby)
     heights = np.minimum(heights / np.percentile(heights, 75), 1) if len(heights) else heights
     targets = np.stack([bumps(beats_s, heights, traces.shape[1]), bumps(beats_s, 1.0, traces.shape[1])])
     return np.where(_gaps(recording, traces.shape[1]), np.nan, targets)

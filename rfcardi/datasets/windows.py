@@ -47,7 +47,7 @@ class Windows(Dataset[Window]):
     def __getitem__(self, item: int) -> Window:
         rng = np.random.default_rng([self.seed or 0, 0, item])
         number = item if self.seed is None else self._shuffled(item)
-        which = int(np.searchsorted(self._ends, number, side="right"))
+        which = int(self._ends.searchsorted(number, side="right"))
         span, window = self.spans[which], self.features.window
         start = span.start - self._overhang + (number - (int(self._ends[which - 1]) if which else 0)) * self.step
         if self.seed is not None:

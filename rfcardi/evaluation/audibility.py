@@ -23,7 +23,9 @@ def audibility(recording: Recording) -> Float[np.ndarray, "second"]:
     if recording.signal == "spectrogram" or not heard.any():
         return heard.astype(float)
     blocks = (block[:, 0] ** 2 for block in Waveform(low_hz=8.0).blocks(recording))
-    power = np.hstack([np.add.reduceat(block, np.arange(0, block.shape[1], RATE_HZ), axis=1) for block in blocks]) + 1e-30
+    power = (
+        np.hstack([np.add.reduceat(block, np.arange(0, block.shape[1], RATE_HZ), axis=1) for block in blocks]) + 1e-30
+    )
     # The median over traces, so that one bad channel among many spoils nothing.
     loudness_db = np.median(10 * np.log10(power / np.median(power[:, heard], axis=1, keepdims=True)), axis=0)
     return heard * np.interp(loudness_db, [_CLEAR_DB, _DROWNED_DB], [1, 0])

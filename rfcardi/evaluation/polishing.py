@@ -12,20 +12,26 @@ from rfcardi.signal.matching import sharpen_beats
 
 Beats = Float[np.ndarray, "beat"]
 Wave = Float[np.ndarray, "time"]
+_UNLIKE_LOSS = 0.4
 
 
-def polish(recording: Recording, ecg: Wave, probability: Wave, beats_s: Beats, confidence: Beats) -> tuple[Wave, Beats]:
+def polish(
+    recording: Recording, ecg: Wave, probability: Wave, beats_s: Beats, confidence: Beats
+) -> tuple[Wave, Beats, Beats]:
     """Sharpen the beat times, bend the ECG to them, and blend it with the mean of its own beats.
 
-    The blend is even at a certain beat and absent at an unlikely one. Each two minutes stand alone.
+    A beat unlike the others loses some confidence. The blend is even at a certain beat and absent at an unlikely one.
+    Each two minutes stand alone.
     """
     if len(beats_s) < 2:
-        return ecg, beats_s
-    sharp_s, edges = beats_s.copy(), [0]
-    for block in Waveform().blocks(recording):
+        return ecg, beats_s, confidence
+    sharp_s, confidence, edges = beats_s.copy(), confidence.copy(), [0]
+    for block in Waveform(high_hz=80.0).blocks(recording):
         first, last = edges[-1], min(len(ecg), edges[-1] + block.shape[-1])
         part, start_s = slice(*np.searchsorted(beats_s, [first / RATE_HZ, last / RATE_HZ])), first / RATE_HZ
-        sharp_s[part] = start_s + sharpen_beats(block[:, 0], RATE_HZ, beats_s[part] - start_s, probability[first:last])
+        found_s, match = sharpen_beats(block[:, 0], RATE_HZ, beats_s[part] - start_s, probability[first:last])
+        sharp_s[part] = start_s + found_s
+        confidence[part] *= 1 - _UNLIKE_LOSS * (1 - match)
         edges.append(last)
     polished = np.empty_like(ecg)
     for first, last in pairwise(edges):
@@ -40,4 +46,4 @@ def polish(recording: Recording, ecg: Wave, probability: Wave, beats_s: Beats, c
             placed = MeanBeat(mean.tolist(), 0.0, 0.0).place(local_s, len(bent)).ecg
             bent += (placed - bent) * np.interp(index, knots, confidence) / 2
         polished[first:last] = bent[first - low : last - low]
-    return polished, sharp_s
+    return polished, sharp_s, confidence

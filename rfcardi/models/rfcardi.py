@@ -67,9 +67,13 @@ class WaveDecoder(nn.Module):
                 for (wide, narrow), stride in zip(pairwise([width, *widths]), (2, 2, 2, 3), strict=True)
             )
         )
+        last = nn.Conv1d(widths[-1], 1, 5, padding=2)
+        # A loud start is quickest mended by silencing every layer, and a sparse target then keeps them silent.
+        nn.init.normal_(last.weight, std=0.003)
+        last.bias.detach().zero_()
         self.finish = nn.Sequential(
             _normed(nn.Conv1d(widths[-1], widths[-1], 7, padding=3, bias=False)),
-            nn.Conv1d(widths[-1], 1, 5, padding=2),
+            last,
         )
 
     def forward(self, encoding: Encoding) -> Outputs:

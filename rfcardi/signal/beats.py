@@ -43,22 +43,24 @@ def follow_rhythm(times_s: Float[np.ndarray, "peak"], evidence: Float[np.ndarray
     return np.array(chosen[::-1], dtype=int)
 
 
-def vibration_envelope(acceleration: Float[np.ndarray, "trace time"], rate_hz: float) -> Float[np.ndarray, "time"]:
-    """The strength of the heart's vibrations over all traces and bands, 1 being the local average."""
-    total = np.zeros(acceleration.shape[-1])
+def band_powers(
+    acceleration: Float[np.ndarray, "trace time"], rate_hz: float, smooth_s: float
+) -> Float[np.ndarray, "band time"]:
+    """The power of the heart's vibrations in three bands over all traces, 1 being the local average."""
+    powers = []
     for band_hz in _BANDS_HZ:
-        power = envelope(bandpass(acceleration, rate_hz, *band_hz, order=2), rate_hz, 0.012) ** 2
+        power = envelope(bandpass(acceleration, rate_hz, *band_hz, order=2), rate_hz, smooth_s) ** 2
         floor = 1e-6 * np.median(power) + np.finfo(np.float32).tiny
         typical = np.exp(ndimage.uniform_filter1d(np.log(power + floor), round(3 * rate_hz)))
-        total += (power / typical).mean(axis=0)
-    return np.sqrt(total / len(_BANDS_HZ))
+        powers.append((power / typical).mean(axis=0))
+    return np.array(powers)
 
 
 def envelope_beats(
     acceleration: Float[np.ndarray, "trace time"], rate_hz: float
 ) -> tuple[Float[np.ndarray, "beat"], Float[np.ndarray, "beat"]]:
     """Time in seconds and height of each beat's first vibration, from the radar alone."""
-    strength = vibration_envelope(acceleration, rate_hz)
+    strength = np.sqrt(band_powers(acceleration, rate_hz, smooth_s=0.012).mean(axis=0))
     level = np.log(strength + 1e-3)
     # The first vibration follows the quiet of diastole and opens the noisy systole; the second does not.
     lag_s = np.arange(-round(0.4 * rate_hz), round(0.4 * rate_hz) + 1) / rate_hz

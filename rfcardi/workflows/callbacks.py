@@ -11,6 +11,8 @@ from pytorch_lightning.plugins.io import TorchCheckpointIO
 from rfcardi.tasks.task import Task
 from rfcardi.workflows import checkpoint
 
+_SETTLED = 0.7
+
 
 class AtomicCheckpointIO(TorchCheckpointIO):
     def save_checkpoint(self, content: dict[str, Any], path: Any, storage_options: Any = None) -> None:
@@ -18,7 +20,11 @@ class AtomicCheckpointIO(TorchCheckpointIO):
 
 
 class Keeper(Callback):
-    """After each validation: best.ckpt if the loss is the lowest yet, and last.ckpt to resume from."""
+    """After each validation: last.ckpt to resume from, and best.ckpt if the loss is the lowest yet.
+
+    Only the last part of the schedule competes. While the learning rate is high, a few seconds of
+    validation favour a raw model by chance.
+    """
 
     def __init__(self, folder: Path, card: checkpoint.Card, signature: str) -> None:
         self.folder, self.card, self.signature = folder, card, signature
@@ -31,7 +37,7 @@ class Keeper(Callback):
     def on_validation_end(self, trainer: Trainer, task: LightningModule) -> None:
         assert isinstance(task, Task)
         if (loss := float(trainer.callback_metrics["val/loss"])) <= self.best_loss:
-            self.best_loss = loss
+            self.best_loss = loss if trainer.global_step >= _SETTLED * trainer.max_steps else math.inf
             if trainer.is_global_zero:
                 checkpoint.save_checkpoint(self.folder / "best.ckpt", self.card, task.network)
         trainer.save_checkpoint(self.folder / "last.ckpt", weights_only=False)

@@ -11,8 +11,8 @@ from scipy import signal, special
 from rfcardi.datasets.features import RATE_HZ, TICK, Features, Frames, require_length
 from rfcardi.datasets.labels import CYCLE_LENGTHS_S
 from rfcardi.errors import InputError
-from rfcardi.evaluation.audibility import audibility
 from rfcardi.evaluation.assembly import assemble, fill_missed
+from rfcardi.evaluation.audibility import audibility
 from rfcardi.evaluation.decoding import decode, find_beats
 from rfcardi.evaluation.polishing import polish
 from rfcardi.evaluation.prediction import Prediction
@@ -51,7 +51,7 @@ class Predictor:
         if "beat" in waves:
             beats_s, confidence = find_beats(waves["beat"])
             if ecg is not None and recording.signal != "spectrogram":
-                ecg, beats_s = polish(recording, ecg, waves["beat"], beats_s, confidence)
+                ecg, beats_s, confidence = polish(recording, ecg, waves["beat"], beats_s, confidence)
             if "length" in rows:
                 lengths_s = special.softmax(rows["length"], axis=1) @ np.array(CYCLE_LENGTHS_S)
                 beats_s, confidence = fill_missed(beats_s, confidence, np.interp(beats_s, rows["time_s"], lengths_s))

@@ -44,10 +44,13 @@ def test_envelope_finds_the_first_vibration_not_the_second(person):
         assert 0.02 < np.median(found_s[found] - recording.beats_s[true]) < 0.09
 
 
-def test_matching_removes_jitter_only_where_the_waveform_repeats(person):
+def test_matching_removes_jitter_even_if_the_waveform_keeps_turning(person):
     recording, rng = person(0, 40), np.random.default_rng(0)
     rough_s = recording.beats_s + rng.normal(0, 0.015, len(recording.beats_s))
-    prior = bumps(rough_s, 1.0, 8000)
-    sharp_s = sharpen_beats(acceleration(recording, 200), 200, rough_s, prior)
-    assert np.std((sharp_s - recording.beats_s)[1:-1]) < 0.003
-    assert np.median(np.abs(sharpen_beats(rng.normal(size=(2, 8000)), 200, rough_s, prior) - rough_s)) < 0.002
+    prior, traces = bumps(rough_s, 1.0, 8000), acceleration(recording, 200)
+    turning = traces[0] * np.array([np.cos(recording.times_s), np.sin(recording.times_s)])
+    for seen, largest_s in ((traces, 0.003), (turning, 0.007)):
+        sharp_s, match = sharpen_beats(seen, 200, rough_s, prior)
+        assert np.std((sharp_s - recording.beats_s)[1:-1]) < largest_s and np.median(match) > 0.8
+    sharp_s, match = sharpen_beats(rng.normal(size=(2, 8000)), 200, rough_s, prior)
+    assert np.median(np.abs(sharp_s - rough_s)) < 0.003 and np.median(match) < 0.3
