@@ -66,6 +66,10 @@ def main(work: Path) -> None:
         f"steps.train={STEPS}",
         "validation=0.02",
         "warm_start=false",
+        # It must serve any radar, whatever its sign and noise.
+        "augment.rotate=1",
+        "augment.noise=0.7",
+        "augment.stretch=0.15",
         "optimizer.lr=4e-3",
     )
     trained = load_checkpoint(rfcardi.train(recordings(SUBJECTS, seed=0), recipe, work))

@@ -49,7 +49,7 @@ def main(argv: list[str] | None = None) -> int:
         fix = "Free some space and run the same command again." if full else "Check the path and its rights."
         return _fail(f"{error.filename or 'A file'}: {error.strerror or error}. {fix}")
     except KeyboardInterrupt:
-        return _fail("interrupted.", status=130)
+        return _fail("interrupted. To go on, give the same command with its folder as out=.", status=130)
     return 0
 
 

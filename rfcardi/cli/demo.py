@@ -2,7 +2,7 @@
 
   rfcardi demo
 
-It simulates people in front of a radar, finds each heart with CFT, pre-trains and fine-tunes a model,
+It simulates people 0.5 to 0.8 m from a radar, finds each heart with CFT, pre-trains and fine-tunes a model,
 and scores it on people it has not met.
 
   subjects=10 tested=2 duration_s=30
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from rfcardi.cli.config import Config
 from rfcardi.cli.source import fingerprints
-from rfcardi.errors import InputError
+from rfcardi.limits import require_number
 from rfcardi.simulate import write_captures
 from rfcardi.workflows.evaluating import RESULT_FILES, test, write_results
 from rfcardi.workflows.predictor import load_model
@@ -29,10 +29,10 @@ _SIMULATED = "All data here is simulated. These scores show that the pipeline wo
 
 def run(config: Config, out: Path) -> Config:
     recipe, subjects, tested = Recipe.from_config(config), config["subjects"], config["tested"]
-    if not 0 < tested < subjects:
-        raise InputError(f"tested={tested} of subjects={subjects} leaves one side empty. Change either.")
+    require_number("subjects", subjects, 2)
+    require_number("tested", tested, 1, subjects - 1)
     print(f"1/5 Simulating raw captures of {subjects} people", flush=True)
-    manifest = write_captures(out / "data", subjects, config["duration_s"], seed=recipe.seed)
+    manifest = write_captures(out / "data", subjects, config["duration_s"], seed=recipe.seed, range_m=(0.5, 0.8))
     print("2/5 Finding each heart", flush=True)
     recordings = gather(manifest, recipe.focus, recipe.cache)
     print("3/5 Pre-training without labels", flush=True)

@@ -14,6 +14,7 @@ from pathlib import Path
 from rfcardi.cli.config import Config
 from rfcardi.cli.source import cached, fingerprints
 from rfcardi.workflows.evaluating import RESULT_FILES, test, write_results
+from rfcardi.workflows.predicting import GENERIC_NOTE
 from rfcardi.workflows.predictor import load_model
 from rfcardi.workflows.robustness import noise_rows
 from rfcardi.workflows.sources import labelled
@@ -26,5 +27,6 @@ def run(config: Config, out: Path) -> Config:
     recordings = labelled(cached(config))
     results = test(model, recordings)
     noise = noise_rows(model, recordings, config["seed"]) if config["robustness"] else []
-    write_results(results, out, f"The model is {config['checkpoint']}.", tracker=config["logger"], noise=noise)
+    lead, warnings = f"The model is {config['checkpoint']}.", [GENERIC_NOTE] * model.card.generic
+    write_results(results, out, lead, warnings, config["logger"], noise)
     return fingerprints(recordings)

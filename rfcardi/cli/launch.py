@@ -19,7 +19,7 @@ _TALKATIVE = ("pytorch_lightning", "lightning_fabric", "torch.onnx", "onnxscript
 
 def launch(command: str, words: list[str]) -> None:
     arguments = parse(words)
-    if arguments.sweep:
+    if arguments.sweep and not arguments.show:
         from rfcardi.cli.sweep import sweep
 
         sweep(command, arguments.overrides)

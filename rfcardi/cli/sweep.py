@@ -10,7 +10,6 @@ from unittest import mock
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig
 
 from rfcardi.cli.config import Config, compose, config_errors, literal, plain
@@ -24,16 +23,12 @@ from rfcardi.io.writers import write_json
 
 def sweep(command: str, overrides: list[str]) -> None:
     """Run every combination into its own numbered folder, and gather their scores into one table."""
-    with config_errors(command):
-        parsed = OverridesParser.create().parse_overrides(overrides)
-    fixed = [word for word, override in zip(overrides, parsed, strict=True) if not override.is_sweep_override()]
-    config = compose(
-        command,
-        [word for word in fixed if not word.startswith(("model.", "features.", "focus.", "estimator."))],
-    )
+    unswept = ("out=", "init=", "checkpoint=", "trust=", "hydra.searchpath=")
+    config = compose(command, [word for word in overrides if word.startswith(unswept)])
     out = Path(config["out"] or dated_folder(command))
-    chosen = model_of_start(config, overrides)
-    _multirun(command, [*[chosen] * bool(chosen), *overrides], out, partial(_sweep_point, command))  # type: ignore[list-item]
+    if chosen := model_of_start(config, overrides):
+        overrides = [chosen, *overrides]
+    _multirun(command, overrides, out, partial(_sweep_point, command))
     table = _gather(out)
     table.write(out, "sweep")
     print(f"{table.text()}\nResults are in {out}")

@@ -1,6 +1,6 @@
 """Random changes to training windows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -23,6 +23,10 @@ class Augment:
     def view(self, features: Features) -> Features:
         """The features that training windows are cut from; `__call__` turns them into the model's."""
         return features
+
+    def for_iq(self) -> "Augment":
+        """The augmentation for a recording whose traces are I and Q rather than a phase."""
+        return self
 
     def __call__(self, frames: Frames, targets: Targets, rng: np.random.Generator) -> tuple[Frames, Targets]:
         return frames, targets
@@ -60,20 +64,23 @@ class Masking(Augment):
 class Disturb(Augment):
     """What differs between two real recordings, applied to waveforms.
 
-    Time is stretched by up to `stretch`. With the given probabilities, traces are mixed by a rotation
-    (which turns AC-coupled I/Q), noise is added, a burst of motion drowns a stretch, or the window is
-    replaced by noise with no heart in it.
+    Time is stretched by up to `stretch`. With the given probabilities, traces are mixed by a rotation,
+    noise is added, a burst of motion drowns a stretch, or the window is replaced by noise with no heart
+    in it. AC-coupled I/Q is always rotated, as its angle means nothing; the sign of a phase does.
     """
 
-    stretch: float = 0.15
-    rotate: float = 1.0
-    noise: float = 0.7
+    stretch: float = 0.1
+    rotate: float = 0.0
+    noise: float = 0.3
     burst: float = 0.3
     empty: float = 0.15
 
     def view(self, features: Features) -> Features:
         self._require(features, Waveform)
         return features
+
+    def for_iq(self) -> Augment:
+        return replace(self, rotate=1.0)
 
     def __call__(self, frames: Frames, targets: Targets, rng: np.random.Generator) -> tuple[Frames, Targets]:
         traces = frames[:, 0]

@@ -58,6 +58,7 @@ class Cached:
     content: str
     labelled: bool
     extracted: bool
+    iq_channels: int
     notes: tuple[str, ...]
 
     def load(self) -> Recording:
@@ -112,6 +113,7 @@ def store(source: Source, focus: Spec | None = None, folder: str | Path | None =
         recording = load_recording(source, focus) if isinstance(source, Entry) else source
         about, arrays = _flatten(recording)
         about |= {"fingerprint": digest(recording.samples), "content": digest(about, *arrays.values())}
+        about["iq_channels"] = recording.channels if recording.signal == "iq" else 0
         np.savez(scratch, about=json.dumps(about), **arrays)
 
     with np.load(_once(path, write)) as stored:
@@ -126,6 +128,7 @@ def store(source: Source, focus: Spec | None = None, folder: str | Path | None =
         about["content"],
         labelled,
         focus is not None,
+        about["iq_channels"],
         tuple(about["notes"]),
     )
 

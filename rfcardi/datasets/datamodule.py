@@ -55,8 +55,12 @@ class RadarDataModule(LightningDataModule):
         self.traces = max(track.shape[0] for track in self.frames)
         self.rows = self.frames[0].shape[1]
         viewed = [recording.track(view.blocks, view) for recording in recordings]
+        augments = [
+            augment.for_iq() if track.shape[0] == 2 * recording.iq_channels else augment
+            for track, recording in zip(self.frames, recordings, strict=True)
+        ]
         step = max(1, round(step_s * RATE_HZ))
-        self.train_windows = Windows(viewed, self.targets, train_spans, features, self.traces, step, augment, seed)
+        self.train_windows = Windows(viewed, self.targets, train_spans, features, self.traces, step, augments, seed)
         self.validation_windows = Windows(
             self.frames, self.targets, validation_spans, features, self.traces, features.window
         )

@@ -30,11 +30,11 @@ class Windows(Dataset[Window]):
         features: Features,
         traces: int,
         step: int,
-        augment: Augment | None = None,
+        augments: Sequence[Augment] = (),
         seed: int | None = None,
     ) -> None:
         self.frames, self.targets, self.spans, self.features = frames, targets, spans, features
-        self.traces, self.step, self.augment, self.seed = traces, step, augment, seed
+        self.traces, self.step, self.augments, self.seed = traces, step, augments, seed
         # A training window may hang over a span's end by a quarter, or the ends would seldom be seen.
         self._overhang = 0 if seed is None else features.window // 4
         lengths = np.array([len(span) + 2 * self._overhang - features.window for span in spans])
@@ -61,8 +61,8 @@ class Windows(Dataset[Window]):
         first, last = max(start, span.start), min(start + window, span.stop)
         if first < last:
             targets[:, first - start : last - start] = self.targets[span.index].read(first, last)
-        if self.augment is not None:
-            frames, targets = self.augment(frames, targets, rng)
+        if self.augments:
+            frames, targets = self.augments[span.index](frames, targets, rng)
         if len(frames) < self.traces:
             frames = frames[np.arange(self.traces) % len(frames)]
         inputs = np.ascontiguousarray(self.features.scale(frames), dtype=np.float32)

@@ -17,7 +17,10 @@ def motion(recording: Recording) -> Float[np.ndarray, "trace time"]:
     traces a channel, each of which follows small motions linearly.
     """
     if recording.signal == "spectrogram":
-        raise InputError(f"{recording.name} is a ready-made spectrogram. This step needs the signal itself.")
+        raise InputError(
+            f"{recording.name} is a ready-made spectrogram, and this step needs the signal itself. "
+            "It serves only supervised training and scoring, with model=rfcardi pretrain=false."
+        )
     known = slice(None) if recording.missing is None else ~recording.missing
     traces = recording.samples[:, known]
     if recording.signal == "iq" and traces.size:

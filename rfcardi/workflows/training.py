@@ -112,7 +112,11 @@ def _fit(stage: str, recordings: list[Cached], recipe: Recipe, out: Path, init: 
             )
         except (MisconfigurationException, TypeError, ValueError) as error:
             raise InputError(f"The trainer keys cannot be used: {error}") from error
-        trainer.fit(task, datamodule=data, ckpt_path=last if last.exists() else None, weights_only=True)
+        try:
+            trainer.fit(task, datamodule=data, ckpt_path=last if last.exists() else None, weights_only=True)
+        except SystemExit as stop:
+            # Lightning answers a signal by leaving, after SIGTERM with the status of success.
+            raise KeyboardInterrupt from stop
     return best
 
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from rfcardi import Ecg, InputError, Recording
 from rfcardi.datasets.augment import Disturb, Masking
@@ -70,8 +71,9 @@ def test_stretching_moves_signal_and_labels_together():
 
 
 def test_an_empty_window_has_no_beats():
-    frames, targets = Disturb(empty=1)(np.zeros((2, 1, 1600)), np.ones((2, 1600)), np.random.default_rng(0))
-    assert frames.std() > 0.5 and not targets.any()
+    clicks = (np.arange(1600) % 170 == 0).astype(np.float32)[None, None]
+    frames, targets = Disturb(empty=1, noise=0)(clicks, np.ones((2, 1600)), np.random.default_rng(0))
+    assert stats.kurtosis(clicks.ravel()) > 100 and abs(stats.kurtosis(frames.ravel())) < 1 and not targets.any()
 
 
 def test_masking_zeroes_one_stretch_and_one_band():

@@ -52,3 +52,10 @@ def test_training_sees_only_its_share_and_never_the_validation_labels(person, ti
     trained = labels(data.train_windows, 3 * len(data.train_windows))
     validated = labels(data.validation_windows, len(data.validation_windows))
     assert (len(trained), len(validated), len(trained & validated)) == (1800, 600, 0)
+
+
+def test_only_ac_coupled_iq_is_rotated(person, tiny):
+    coupled = person(0, signal="iq", channels=1)
+    blob = np.random.default_rng(0).normal(size=(1, 2400, 2)) @ [1, 1j]
+    data = make_datamodule("train", gather([person(1), coupled, replace(coupled, samples=blob)]), tiny())
+    assert [augment.rotate for augment in data.train_windows.augments] == [0, 0, 1]

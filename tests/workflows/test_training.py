@@ -1,3 +1,4 @@
+import signal
 from dataclasses import replace
 
 import pytest
@@ -5,6 +6,7 @@ import torch
 
 import rfcardi
 from rfcardi import InputError
+from rfcardi.specs import build
 from rfcardi.tasks.task import Task
 
 EGA = ("experiment=radarode_mtl", "task.warmup_epoch=1", "window_step_s=20", "batch_size=4")
@@ -26,6 +28,33 @@ def test_a_model_learns_a_person(person, tiny, tmp_path):
         [recording.crop(44)], rfcardi.load_model(rfcardi.train([recording.crop(0, 44)], recipe, tmp_path))
     )
     assert metrics["pcc"] > 0.7 and metrics["f1"] > 0.9
+
+
+def test_a_short_training_recovers_a_real_ecg(real_data, tiny, tmp_path):
+    entries = rfcardi.read_manifest(real_data / "phase-130hz" / "manifest.csv")
+    model = rfcardi.load_model(rfcardi.train(entries[:5], tiny("trainer.max_steps=150", "batch_size=8"), tmp_path))
+    metrics = rfcardi.evaluate(entries[5:7], model)
+    assert metrics["pcc"] > 0.85 > metrics["references"]["mean beat at envelope peaks"]["pcc"]
+
+
+def test_ready_made_spectrograms_train_and_score(person, tiny, tmp_path):
+    recipe, ready = tiny("model=compact"), []
+    for recording in map(person, (0, 1)):
+        frames = next(build(recipe.features).blocks(recording))
+        ready.append(replace(recording, samples=frames.reshape(48, -1), rate_hz=30, signal="spectrogram"))
+    model = rfcardi.load_model(rfcardi.train(ready[:1], recipe, tmp_path / "a"))
+    assert rfcardi.evaluate(ready[1:], model)["pcc"] == pytest.approx(rfcardi.evaluate([person(1)], model)["pcc"])
+    with pytest.raises(InputError, match="needs the signal itself"):
+        rfcardi.pretrain(ready, recipe, tmp_path / "b")
+
+
+def test_a_terminated_run_does_not_pass_for_a_finished_one(pair, tiny, tmp_path, monkeypatch):
+    step = Task.training_step
+    monkeypatch.setattr(
+        Task, "training_step", lambda *arguments: signal.raise_signal(signal.SIGTERM) or step(*arguments)
+    )
+    with pytest.raises(KeyboardInterrupt):
+        rfcardi.train(pair, tiny("trainer.max_steps=50"), tmp_path)
 
 
 def test_the_seed_alone_decides_the_weights(pair, tiny, tmp_path):
