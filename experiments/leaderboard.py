@@ -10,7 +10,7 @@ from training_runs import RUNS, SEEDS, SPLITS, manifest, over_seeds, publish, ru
 
 import rfcardi
 from rfcardi.evaluation.ecg_plots import plot_noise
-from rfcardi.evaluation.report import save_figure
+from rfcardi.evaluation.figures import save_figure
 from rfcardi.evaluation.results import HEADLINE
 from rfcardi.workflows.predictor import Predictor
 from rfcardi.workflows.robustness import noise_rows

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rfcardi.datasets.features import RATE_HZ
+from rfcardi.evaluation.figures import bland_altman
 from rfcardi.evaluation.metrics import unit_range
 from rfcardi.evaluation.prediction import CONFIDENT, Prediction
 from rfcardi.evaluation.results import MODEL, Result
@@ -57,16 +58,6 @@ def plot_distributions(results: Sequence[Result]) -> Figure:
     rates_bpm = np.concatenate([result.scores[MODEL].heart_bpm for result in results])
     bland_altman(rate_axes, rates_bpm[:, 0], rates_bpm[:, 1])
     return figure
-
-
-def bland_altman(axes: Axes, true_bpm: np.ndarray, found_bpm: np.ndarray) -> None:
-    both = np.isfinite(true_bpm + found_bpm)
-    error_bpm = (found_bpm - true_bpm)[both]
-    axes.scatter((found_bpm + true_bpm)[both] / 2, error_bpm, s=8, color=_FOUND, alpha=0.6)
-    if len(error_bpm) > 1:
-        for deviations, style in ((0, "-"), (-1.96, "--"), (1.96, "--")):
-            axes.axhline(error_bpm.mean() + deviations * error_bpm.std(ddof=1), color=_TRUE, ls=style, lw=0.8)
-    axes.set(xlabel="mean of both heart rates (bpm)", ylabel="recovered − true (bpm)")
 
 
 def plot_prediction(name: str, prediction: Prediction) -> Figure:

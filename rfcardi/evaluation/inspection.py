@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from rfcardi.errors import InputError
+from rfcardi.evaluation.figures import save_figure
 from rfcardi.focus.base import Extraction, Focus
 from rfcardi.focus.files import folder_for
 from rfcardi.io import Entry, attach_reference, read_recording
-from rfcardi.io.atomic import atomic
 from rfcardi.io.captures import is_capture, read_capture
 from rfcardi.io.writers import write_json
 from rfcardi.radar.locate import Survey
 from rfcardi.recording import Recording
+from rfcardi.signal.motion import motion
 
 _log = logging.getLogger(__name__)
 
@@ -84,6 +85,9 @@ def _common(values: list[Any]) -> Any:
 
 def _recording_facts(recording: Recording) -> dict[str, Any]:
     ecg, beats_s, missing = recording.ecg, recording.beats_s, recording.missing
+    notes = list(recording.notes)
+    if recording.signal == "iq" and len(motion(recording)) > recording.channels:
+        notes.append("The I/Q follows no arc (AC-coupled or fading), so models get I and Q instead of a phase.")
     return {
         "recording": recording.name,
         "subject": recording.subject,
@@ -96,7 +100,7 @@ def _recording_facts(recording: Recording) -> dict[str, Any]:
         "ecg_s": None if ecg is None else len(ecg.samples) / ecg.rate_hz,
         "ecg_rate_hz": None if ecg is None else ecg.rate_hz,
         "beats": None if beats_s is None else len(beats_s),
-        "notes": list(recording.notes),
+        "notes": notes,
     }
 
 
@@ -146,5 +150,4 @@ def _draw(inspection: Inspection, focus: Focus, folder: Path) -> None:
         figures["search"] = capture_plots.plot_search(inspection.extraction)
         figures["template"] = capture_plots.plot_template(inspection.extraction, focus)
     for name, figure in figures.items():
-        with atomic(folder / f"{name}.png") as scratch:
-            figure.savefig(scratch, dpi=100)
+        save_figure(figure, folder / f"{name}.png")

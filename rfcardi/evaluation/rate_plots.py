@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from rfcardi.evaluation.figures import bland_altman, save_figure
 from rfcardi.evaluation.rate_scores import RateTrack
-from rfcardi.io.atomic import atomic
 
 
 def plot_track(track: RateTrack, path: Path) -> None:
@@ -32,31 +32,12 @@ def plot_track(track: RateTrack, path: Path) -> None:
     heart.set_title(track.recording, parse_math=False)
     figure.legend(handles=heart.get_lines(), loc="outside lower center", ncols=3, fontsize="small")
     axes[-1].set_xlabel("Centre of the window (s)")
-    _save(figure, path)
+    save_figure(figure, path)
 
 
 def plot_bland_altman(tracks: Sequence[RateTrack], path: Path) -> None:
     """Each window's error against the mean of estimate and reference, with the limits of agreement."""
     found, true = np.hstack([(track.rates.heart_bpm, track.reference_bpm) for track in tracks])
-    both = np.isfinite(found - true)
-    error = (found - true)[both]
     figure = Figure(figsize=(7, 4.5), layout="constrained")
-    panel = figure.subplots()
-    panel.scatter((found + true)[both] / 2, error, s=8, alpha=0.4, linewidths=0)
-    if len(error):
-        bias, reach = error.mean(), 1.96 * error.std()
-        panel.axhline(bias, color="black", linewidth=1, label=f"bias {bias:+.1f} bpm")
-        panel.axhline(bias + reach, color="black", linestyle="--", label=f"95 % limits ±{reach:.1f} bpm")
-        panel.axhline(bias - reach, color="black", linestyle="--")
-        figure.legend(loc="outside lower center", ncols=2)
-    panel.set(
-        title=f"{len(error)} of {np.isfinite(true).sum()} windows answered",
-        xlabel="Mean of radar and reference (bpm)",
-        ylabel="Radar − reference (bpm)",
-    )
-    _save(figure, path)
-
-
-def _save(figure: Figure, path: Path) -> None:
-    with atomic(path) as scratch:
-        figure.savefig(scratch, dpi=110)
+    bland_altman(figure.subplots(), true, found)
+    save_figure(figure, path)

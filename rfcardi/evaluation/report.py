@@ -1,7 +1,6 @@
 """A self-contained HTML page of tables and figures."""
 
 import base64
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import metadata, resources
@@ -10,6 +9,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
+from rfcardi.evaluation.figures import png
 from rfcardi.evaluation.tables import Table
 from rfcardi.io.atomic import atomic
 
@@ -30,20 +30,9 @@ class Report:
         for name, table in self.tables.items():
             table.write(folder / "tables", name)
         source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
-        images = {caption: base64.b64encode(_png(figure)).decode() for caption, figure in self.figures.items()}
+        images = {caption: base64.b64encode(png(figure)).decode() for caption, figure in self.figures.items()}
         page = jinja2.Template(source, autoescape=True).render(
             report=self, images=images, version=metadata.version("rfcardi")
         )
         with atomic(folder / "report.html") as scratch:
             scratch.write_text(page, encoding="utf-8", errors="replace")
-
-
-def save_figure(figure: Figure, path: Path) -> None:
-    with atomic(path) as scratch:
-        scratch.write_bytes(_png(figure))
-
-
-def _png(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=110)
-    return buffer.getvalue()

@@ -12,6 +12,7 @@ from jaxtyping import Complex, Float
 from scipy import fft, ndimage, signal, stats
 
 from rfcardi.errors import InputError
+from rfcardi.limits import require_number
 from rfcardi.recording import Ecg, Recording
 from rfcardi.signal.filters import bandpass
 from rfcardi.signal.motion import motion
@@ -74,8 +75,7 @@ def align(
         ("delay_s", delay_s, 1),
         ("min_confidence", min_confidence, 1),
     ):
-        if not isinstance(value, int | float) or not 0 <= value <= top:
-            raise InputError(f"{name}={value} is out of range. Give a number from 0 to {top}.")
+        require_number(name, value, 0.0, top)
     searched = [(r.name, list(_search_along(r, max_offset_s, max_drift, min_confidence))) for r in recordings]
     shared = _shared_scale([s for _, searches in searched for s in searches], min_confidence) if pool_drift else None
     return [

@@ -15,8 +15,9 @@ from rfcardi.datasets.labels import pretext_targets
 from rfcardi.errors import InputError, require_choice
 from rfcardi.evaluation import scores
 from rfcardi.evaluation.ecg_plots import plot_label_shares
+from rfcardi.evaluation.figures import save_figure
 from rfcardi.evaluation.metrics import overall
-from rfcardi.evaluation.report import Report, save_figure
+from rfcardi.evaluation.report import Report
 from rfcardi.evaluation.results import FORMAT_VERSION, HEADLINE, MODEL
 from rfcardi.evaluation.tables import Table
 from rfcardi.io.writers import write_json

@@ -10,8 +10,8 @@ import numpy as np
 from rfcardi.datasets.features import RATE_HZ
 from rfcardi.errors import require_choice
 from rfcardi.evaluation.ecg_plots import plot_prediction
+from rfcardi.evaluation.figures import save_figure
 from rfcardi.evaluation.prediction import CONFIDENT, Prediction, rhythm
-from rfcardi.evaluation.report import save_figure
 from rfcardi.io import writers
 from rfcardi.recording import Recording
 from rfcardi.workflows.predictor import Predictor
