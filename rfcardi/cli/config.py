@@ -86,9 +86,10 @@ def plain(config: DictConfig) -> Config:
 @contextmanager
 def config_errors(command: str, *also: type[Exception]) -> Iterator[None]:
     """Turn Hydra's complaints into short messages."""
+    complaints: tuple[type[Exception], ...] = (HydraException, OmegaConfBaseException, *also)
     try:
         yield
-    except (HydraException, OmegaConfBaseException, *also) as error:
+    except complaints as error:
         text = re.split(r"Config search path|To append to your|full_key|See https", str(error))[0]
         cause = " ".join((text or str(error.__cause__)).split()).rstrip(".")
         raise InputError(f"{cause}. `rfcardi {command} --cfg` lists the keys.") from error
