@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import cast
 
 import torch
 from jaxtyping import Float
@@ -70,7 +71,7 @@ class WaveDecoder(nn.Module):
         last = nn.Conv1d(widths[-1], 1, 5, padding=2)
         # A loud start is quickest mended by silencing every layer, and a sparse target then keeps them silent.
         nn.init.normal_(last.weight, std=0.003)
-        last.bias.detach().zero_()
+        nn.init.zeros_(cast(Tensor, last.bias))
         self.finish = nn.Sequential(
             _normed(nn.Conv1d(widths[-1], widths[-1], 7, padding=3, bias=False)),
             last,
