@@ -140,7 +140,7 @@ def tune() -> pd.DataFrame:
 def score() -> pd.DataFrame:
     trials = run(METHODS, SCORING_SEEDS)
     trials.round(3).to_csv(RESULTS / "focus_trials.csv", index=False)
-    plot(trials).savefig(Path(__file__).parents[1] / "docs" / "extraction.png", dpi=90)
+    plot(trials).savefig(Path(__file__).parents[1] / "docs" / "images" / "extraction.png", dpi=90)
     table = summarise(trials)
     table.to_csv(RESULTS / "focus_study.csv")
     return table

@@ -1,8 +1,11 @@
 """A trained model applied to whole recordings."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -24,6 +27,8 @@ from rfcardi.workflows.checkpoint import Checkpoint, load_checkpoint
 
 _OVERLAP = 4
 _BATCH = 8
+# Multiples of the features' two-minute blocks, so that neighbouring pieces agree where they meet.
+_PIECE_S, _MARGIN_S = 1200, 120
 
 
 class Predictor:
@@ -45,6 +50,27 @@ class Predictor:
         return MeanBeat(**self.card.mean_beat)
 
     def __call__(self, recording: Recording) -> Prediction:
+        """A long recording is taken in overlapping pieces, so that only the result grows with its length."""
+        if recording.duration_s <= _PIECE_S + _MARGIN_S:
+            return self._predict(recording)
+        radar = replace(recording, ecg=None, beats_s=None)
+        ecg, pieces = np.empty(round(recording.duration_s * RATE_HZ), dtype=np.float32), []
+        for start_s in range(0, math.ceil(len(ecg) / RATE_HZ), _PIECE_S):
+            first_s = max(0, start_s - _MARGIN_S)
+            found = self._predict(radar.crop(first_s, start_s + _PIECE_S + _MARGIN_S))
+            lead_s, target = start_s - first_s, ecg[start_s * RATE_HZ :][: _PIECE_S * RATE_HZ]
+            # Rounding at an odd rate can leave a piece one sample short.
+            target[:] = found.ecg.take(lead_s * RATE_HZ + np.arange(len(target)), mode="clip")
+            seconds = lead_s + np.arange(math.ceil(len(target) / RATE_HZ))
+            beats = np.arange(*np.searchsorted(found.beats_s, [lead_s, lead_s + _PIECE_S]))
+            parts = ((found.trusted, seconds), (found.confidence, seconds), (found.beat_confidence, beats))
+            pieces.append(
+                [found.beats_s[beats] + first_s, *(x if x is None else x.take(i, mode="clip") for x, i in parts)]
+            )
+        joined: list[Any] = [None if part[0] is None else np.concatenate(part) for part in zip(*pieces, strict=True)]
+        return Prediction(ecg, *joined)
+
+    def _predict(self, recording: Recording) -> Prediction:
         delay_s = self.mean_beat.delay_s
         waves, rows = self.outputs(recording)
         ecg, beats_s, confidence = waves.get("ecg"), None, None

@@ -33,6 +33,15 @@ def test_stitching_a_model_that_copies_gives_its_input_back(duration_s, person):
     np.testing.assert_allclose(copier.outputs(recording)[0]["ecg"], expected, rtol=1e-5, atol=1e-6)
 
 
+def test_a_recording_taken_in_pieces_gives_the_same_result(model, person, monkeypatch):
+    recording = person(7, 365.3, rate_hz=130)
+    whole = model(recording)
+    monkeypatch.setattr("rfcardi.workflows.predictor._PIECE_S", 120)
+    joined = model(recording)
+    for name in ("ecg", "beats_s", "trusted", "confidence", "beat_confidence"):
+        np.testing.assert_allclose(getattr(joined, name), getattr(whole, name), atol=0.01)
+
+
 @pytest.mark.parametrize(
     "options",
     [
