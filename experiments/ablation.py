@@ -4,8 +4,10 @@ python experiments/ablation.py
 """
 
 from contextlib import nullcontext
+from pathlib import Path
 from unittest import mock
 
+import bundled_model
 import numpy as np
 import torch
 from training_runs import RUNS, manifest, publish
@@ -45,15 +47,28 @@ VARIANTS = {
     "cold, envelopes only": ("envelopes", (COLD,), only(slice(7, 21))),
 }
 
+# The inputs again, in models that are trained briefly on simulation and meet no real recording.
+SIMULATED = {"both inputs": nullcontext(), "waveforms only": only(slice(0, 7))}
+
+
+def scores(name: str, checkpoint: Path) -> dict[str, float]:
+    cut, end = SPLITS[name]
+    results = test(rfcardi.load_model(checkpoint), gather(manifest(name))[cut:end], references=False, waves=False)
+    return {f"{name} {key}": round(summarise(results)[key], 3) for key in ("pcc", "f1")}
+
+
 rows = []
 for label, (folder, overrides, patch) in VARIANTS.items():
+    recipe = rfcardi.load_recipe("trainer.max_steps=400", "trainer.enable_progress_bar=false", *overrides)
     row = {"variant": label}
-    for name, (cut, end) in SPLITS.items():
-        recordings = gather(manifest(name))
-        recipe = rfcardi.load_recipe("trainer.max_steps=400", "trainer.enable_progress_bar=false", *overrides)
-        with patch:
-            model = rfcardi.load_model(rfcardi.train(recordings[:cut], recipe, RUNS / "ablation" / folder / name))
-            metrics = summarise(test(model, recordings[cut:end], references=False, waves=False))
-        row |= {f"{name} {key}": round(metrics[key], 3) for key in ("pcc", "f1")}
+    with patch:
+        for name, (cut, _) in SPLITS.items():
+            row |= scores(name, rfcardi.train(gather(manifest(name))[:cut], recipe, RUNS / "ablation" / folder / name))
     rows.append(row)
+for label, patch in SIMULATED.items():
+    recipe = rfcardi.load_recipe(*bundled_model.SETTINGS, "trainer.max_steps=1000", "trainer.enable_progress_bar=false")
+    with patch:
+        checkpoint = rfcardi.train(bundled_model.recordings(300, seed=0), recipe, RUNS / "ablation" / label)
+        found = {key: value for name in SPLITS for key, value in scores(name, checkpoint).items()}
+    rows.append({"variant": f"simulation alone, {label}", **found})
 publish("ablation", list(rows[0]), rows)

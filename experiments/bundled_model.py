@@ -16,6 +16,15 @@ from rfcardi.simulate.heart import Subject, Wave, draw_subject, seen_from_elsewh
 from rfcardi.workflows.checkpoint import bundled_checkpoint, load_checkpoint, save_checkpoint
 
 SUBJECTS, DURATION_S, STEPS = 2000, 16, 7000
+# The model must serve any radar, whatever its sign and noise.
+SETTINGS = (
+    "warm_start=false",
+    "validation=0.02",
+    "optimizer.lr=4e-3",
+    "augment.rotate=1",
+    "augment.noise=0.7",
+    "augment.stretch=0.15",
+)
 
 
 def unusual_subject(rng: np.random.Generator) -> Subject:
@@ -61,17 +70,7 @@ def recordings(count: int, seed: int) -> Iterator[rfcardi.Recording]:
 
 
 def main(work: Path) -> None:
-    recipe = rfcardi.load_recipe(
-        "model=pulsenet",
-        f"steps.train={STEPS}",
-        "validation=0.02",
-        "warm_start=false",
-        # It must serve any radar, whatever its sign and noise.
-        "augment.rotate=1",
-        "augment.noise=0.7",
-        "augment.stretch=0.15",
-        "optimizer.lr=4e-3",
-    )
+    recipe = rfcardi.load_recipe(*SETTINGS, f"steps.train={STEPS}")
     trained = load_checkpoint(rfcardi.train(recordings(SUBJECTS, seed=0), recipe, work))
     save_checkpoint(bundled_checkpoint(), replace(trained.card, generic=True, trained_on=[]), trained.network())
 

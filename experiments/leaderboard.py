@@ -1,6 +1,6 @@
 """Every model under the same splits and budget, then EGA, Horcrux and added noise on phase-130hz.
 
-python experiments/leaderboard.py [PART ...]    parts: models ega horcrux noise
+python experiments/leaderboard.py [PART ...]    parts: models mtl ega horcrux noise
 """
 
 import sys
@@ -51,6 +51,12 @@ def models() -> None:
     publish("leaderboard", ("set", "method", *HEADLINE, "parameters", "cpu_s"), rows)
 
 
+def mtl() -> None:
+    """radarODE-MTL with its own budget."""
+    metrics = run("radarode_mtl", "crossval", manifest(PHASE), *SPLITS[PHASE], *MODELS["radarode_mtl"])
+    publish("radarode_mtl", ("method", *HEADLINE), [{"method": "radarode_mtl", **metrics}])
+
+
 def compare(table: str, variants: dict[str, tuple[str, ...]]) -> None:
     rows = [
         {"method": label, **over_seeds([cell(label, PHASE, seed, *words) for seed in SEEDS], HEADLINE)}
@@ -81,6 +87,6 @@ def noise() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (models, ega, horcrux, noise)}
+    parts = {part.__name__: part for part in (models, mtl, ega, horcrux, noise)}
     for part in sys.argv[1:] or parts:
         parts[part]()
