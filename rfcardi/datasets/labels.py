@@ -65,7 +65,7 @@ def ecg_targets(recording: Recording) -> Float[np.ndarray, "2 time"]:
     """The ECG at unit typical deviation, and a bump of height 1 on each R peak. NaN is unlabelled."""
     reference = truth(recording)
     targets = np.stack([reference.ecg, bumps(reference.beats_s, 1.0, len(reference.ecg))])
-    usable = reference.known & ~_gaps(recording, len(reference.ecg))
+    usable = reference.known & ~gaps(recording, len(reference.ecg))
     if (lead := np.isfinite(reference.ecg)).any():
         filled = np.nan_to_num(reference.ecg)
         size = ndimage.maximum_filter1d(np.abs(filled), 2 * RATE_HZ)
@@ -83,7 +83,7 @@ def pretext_targets(recording: Recording) -> Float[np.ndarray, "2 time"]:
     beats_s, _ = sharpen_beats(traces, RATE_HZ, beats_s, nearby)
     heights = np.minimum(heights / np.percentile(heights, 75), 1) if len(heights) else heights
     targets = np.stack([bumps(beats_s, heights, traces.shape[1]), bumps(beats_s, 1.0, traces.shape[1])])
-    return np.where(_gaps(recording, traces.shape[1]), np.nan, targets)
+    return np.where(gaps(recording, traces.shape[1]), np.nan, targets)
 
 
 def bumps(
@@ -99,7 +99,8 @@ def bumps(
     return total
 
 
-def _gaps(recording: Recording, samples: int) -> np.ndarray:
+def gaps(recording: Recording, samples: int) -> np.ndarray:
+    """Which of so many samples at 200 Hz the radar missed."""
     if recording.missing is None:
         return np.zeros(samples, dtype=bool)
     return recording.missing.take((np.arange(samples) * recording.rate_hz / RATE_HZ).astype(int), mode="clip")

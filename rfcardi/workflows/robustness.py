@@ -8,6 +8,7 @@ import numpy as np
 
 from rfcardi.datasets.cache import Cached
 from rfcardi.datasets.features import RATE_HZ
+from rfcardi.datasets.labels import gaps
 from rfcardi.evaluation import scores
 from rfcardi.recording import Recording
 from rfcardi.signal.filters import bandpass
@@ -36,9 +37,7 @@ def add_noise(recording: Recording, snr_db: float, burst_s: float | None, rng: n
         period, within_s = np.divmod(np.arange(samples) / RATE_HZ, _BURST_PERIOD_S)
         since_s = within_s - rng.uniform(0, _BURST_PERIOD_S - burst_s, int(period[-1]) + 1)[period.astype(int)]
         noise *= (since_s >= 0) & (since_s < burst_s)
-    missing = recording.missing
-    if missing is not None:
-        missing = missing.take((np.arange(samples) * recording.rate_hz / RATE_HZ).astype(int), mode="clip")
+    missing = None if recording.missing is None else gaps(recording, samples)
     return replace(recording, samples=traces + noise, rate_hz=RATE_HZ, signal="acceleration", missing=missing)
 
 

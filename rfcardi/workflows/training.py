@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -86,12 +86,11 @@ def _fit(stage: str, recordings: list[Cached], recipe: Recipe, out: Path, init: 
             f"{' and '.join(f'{name} gives {count}' for count, name in counts.items())}. Use model=pulsenet."
         )
     focus = recipe.focus if any(recording.extracted for recording in recordings) else None
-    card = Card(stage, recipe.model_name, recipe.model, recipe.features, focus, shape)
-    if start:
-        _initialise(network, card, start)
     seen = {recording.fingerprint for recording in recordings} | set(start.card.trained_on if start else ())
     mean_beat = asdict(fit_mean_beat(_examples(recordings, data))) if stage == "train" else None
-    card = replace(card, trained_on=sorted(seen), mean_beat=mean_beat)
+    card = Card(stage, recipe.model_name, recipe.model, recipe.features, focus, shape, mean_beat, sorted(seen))
+    if start:
+        _initialise(network, card, start)
     task = build(recipe.pretext if stage == "pretrain" else recipe.task, network=network, optimizer=recipe.optimizer)
 
     settings = {**recipe.trainer, "max_steps": steps, "max_epochs": 1}
