@@ -1,5 +1,7 @@
 """The thesis's Tables 3.2, 3.3 and 3.4 at a scale that two cores finish, over three seeds.
 
+The networks are scored with no decoding, as in the thesis. The decoder would hide most of what they differ in.
+
 python experiments/thesis_tables.py [PART ...]    parts: focus phase-130hz scg-256hz
 """
 
@@ -18,7 +20,7 @@ def focus() -> None:
         write_captures(captures.parent, subjects=12, duration_s=40, seed=32)
     rows = []
     for method in ("cluster", "accumulate", "cft"):
-        words = ("experiment=table3_2_small", "only_folds=[1]", f"focus={method}")
+        words = ("experiment=table3_2_small", "decoder=none", "only_folds=[1]", f"focus={method}")
         runs = [run(f"table3_2/{method}/{seed}", "crossval", captures, *words, f"seed={seed}") for seed in SEEDS]
         rows.append({"focus": method, "method": "compact", **over_seeds(runs, HEADLINE)})
         rows += [{"focus": method, "method": name, **scores} for name, scores in runs[0]["references"].items()]
@@ -27,7 +29,7 @@ def focus() -> None:
 
 def labels(name: str) -> None:
     """Tables 3.3 and 3.4 in one study, since they share their pre-training."""
-    words = ("experiment=table3_4_small", "pretext_shares=[1,0.4]", *SPLITS[name])
+    words = ("experiment=table3_4_small", "decoder=none", "pretext_shares=[1,0.4]", *SPLITS[name])
     metrics = run(f"table3_4/{name}", "fewlabel", manifest(name), *words)
     short = name.partition("-")[0]
     publish(f"table3_3_{short}", ("data", "method", "mse", "sparsity"), metrics["pretext"])
