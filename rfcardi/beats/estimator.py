@@ -14,6 +14,7 @@ from rfcardi.rates.frames import HOP_S, window_means
 from rfcardi.rates.interface import Estimate, Windows
 from rfcardi.recording import Recording
 from rfcardi.signal.cardiac import RATE_HZ
+from rfcardi.signal.prepared import prepare
 
 # Below these, there are too few samples in a beat or too few beats to learn a template from.
 SLOWEST_HZ, SHORTEST_S = 12.0, 15.0
@@ -37,6 +38,7 @@ class BeatRate(HarmonicComb):
         in_range = _BEAT_RANGE_BPM[0] <= low_bpm and high_bpm <= _BEAT_RANGE_BPM[1]
         if recording.rate_hz < SLOWEST_HZ or recording.duration_s < SHORTEST_S or not in_range:
             return super().__call__(recording, windows)
+        recording = prepare(recording)
         heart_bpm, confidence = np.full((2, len(windows)), np.nan)
         centres = (windows.centres_s * RATE_HZ).clip(0, round(recording.duration_s * RATE_HZ) - 1)
         for stretch in find_stretches(recording, comb=self):

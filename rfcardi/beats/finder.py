@@ -10,12 +10,13 @@ from scipy import ndimage, signal
 from rfcardi.beats.account import Account, Wave, explain
 from rfcardi.beats.bands import Bands, split_bands
 from rfcardi.beats.intervals import FRAME_HZ, frame_count
-from rfcardi.beats.stillness import echo_or_phase, is_still
+from rfcardi.beats.stillness import is_still
 from rfcardi.rates.comb import HarmonicComb
 from rfcardi.rates.frames import HOP_S
 from rfcardi.rates.views import channel_traces
 from rfcardi.recording import Recording
 from rfcardi.signal.cardiac import BLOCK, RATE_HZ, gaps
+from rfcardi.signal.prepared import prepare
 from rfcardi.signal.rpeaks import refine_peaks
 from rfcardi.specs import read_conf
 
@@ -72,9 +73,10 @@ def find_stretches(recording: Recording, marks: Wave | None = None, comb: Harmon
             its cycle is only a guess; the intervals are as good.
         comb: Gives the first guess of the rate.
     """
+    recording = prepare(recording)
     channels = channel_traces(recording)
     samples = channels.shape[-1]
-    missing, echo = gaps(recording, samples), echo_or_phase(recording)
+    missing = gaps(recording, samples)
     for start in range(0, samples, BLOCK):
         last = min(samples, start + BLOCK + _MARGIN)
         span = slice(max(0, min(start - _MARGIN, last - _SHORTEST)), last)
@@ -88,7 +90,7 @@ def find_stretches(recording: Recording, marks: Wave | None = None, comb: Harmon
         peaks = _peaks(account.belief.beats)
         shift = _shift(peaks, _first_bursts(bands) if marks is None else marks[span], account.interval_s)
         own = range(start, min(samples, start + BLOCK))
-        still = is_still(echo, recording.rate_hz, span)
+        still = is_still(recording, span)
         yield Stretch(span.start, own, bands, account, peaks, shift, track_bpm, confidence, recording.rate_hz, still)
 
 

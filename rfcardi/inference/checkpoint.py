@@ -15,15 +15,15 @@ from rfcardi.models.storage import (
     FORMAT_VERSION,
     PREFIX,
     complete,
-    description,
     locate,
-    network_weights,
-    read,
+    read_description,
+    read_parts,
     require_own,
     restore,
     write,
 )
 from rfcardi.models.storage import bundled_checkpoint as bundled_checkpoint
+from rfcardi.models.storage import read as read
 from rfcardi.signal.cardiac import RATE_HZ
 from rfcardi.specs import Spec
 
@@ -98,16 +98,14 @@ def save_checkpoint(path: Path, card: Card, network: "Network", **more: Any) -> 
 def load_checkpoint(path: str | Path, trust: bool = False) -> Checkpoint:
     """Read a file, or the `bundled` one. Unless `trust` is set, it may name only rfcardi's own classes."""
     path = locate(path)
-    content = read(path)
-    with complete(path):
-        weights = network_weights(content)
-    return Checkpoint(path, _card(path, description(path, trust, content), trust), weights)
+    description, weights = read_parts(path, trust)
+    return Checkpoint(path, _card(path, description, trust), weights)
 
 
 def load_card(path: str | Path, trust: bool = False) -> Card:
     """The card of `load_checkpoint`, without the weights."""
     path = locate(path)
-    return _card(path, torch_process.call(description, path, trust), trust)
+    return _card(path, torch_process.call(read_description, path, trust), trust)
 
 
 def _card(path: Path, content: dict[str, Any], trust: bool) -> Card:
@@ -119,7 +117,6 @@ def _card(path: Path, content: dict[str, Any], trust: bool) -> Card:
         require_own(path, card.features, Features)
         require_own(path, card.focus, Focus)
         require_own(path, card.decoder, (Decoder, Step))
-        require_own(path, card.shape, ())
     return card
 
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 from jaxtyping import Float
-from scipy import signal
 
 from rfcardi.beats.account import MEAN_MARK
-from rfcardi.inference.predictor import load_model
+from rfcardi.inference.predictor import cross_fade, load_model
 from rfcardi.recording import Recording
 from rfcardi.signal.cardiac import RATE_HZ
 
@@ -19,7 +18,7 @@ class RunningMarks:
     def __init__(self, history_s: float) -> None:
         # One window at a time is too little work for a GPU.
         self._model = load_model(device="cpu")
-        self._fade = signal.windows.hann(self._model.features.window + 2)[1:-1] + 1e-3
+        self._fade = cross_fade(self._model.features.window)
         self._sums = np.zeros((2, round((history_s + 1) * RATE_HZ)))
         self._end = 0
 

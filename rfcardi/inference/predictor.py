@@ -29,9 +29,12 @@ from rfcardi.specs import Spec, build
 _GENERIC = "the beat times are measured, but the wave shape is generic and says nothing about this person's ECG."
 GENERIC_NOTE = f"This model was trained on simulation alone: {_GENERIC}"
 _PRETRAINED_NOTE = f"This model was pre-trained on radar alone: {_GENERIC}"
-_OVERLAP = 4
-_BATCH = 8
-# Multiples of the features' two-minute blocks, so that neighbouring pieces agree where they meet.
+# Each sample lies in this many windows, and this many windows go through the network at once.
+_OVERLAP, _BATCH = 4, 8
+# The least weight of a window's sample. At a recording's ends, one window is all that there is.
+_FADE_FLOOR = 1e-3
+# A long recording is taken in pieces with margins. Both are multiples of the features' two-minute blocks,
+# so that neighbouring pieces agree where they meet.
 _PIECE_S, _MARGIN_S = 1200, 120
 
 
@@ -40,18 +43,21 @@ class Predictor:
 
     def __init__(
         self,
-        checkpoint: Checkpoint,
+        checkpoint: Checkpoint | running.RemoteNetwork,
         device: str | None = None,
         decoder: Spec | None = None,
         min_confidence: float | None = None,
     ) -> None:
-        self.path, self.card = checkpoint.path, checkpoint.card
-        self.device = choose_device(device)
-        self.network = checkpoint.network().to(self.device)
-        self._any_traces = self.network.any_traces
-        self._build_steps(decoder, min_confidence)
-
-    def _build_steps(self, decoder: Spec | None, min_confidence: float | None) -> None:
+        self.path, self._device_name = checkpoint.path, device
+        self._remote: running.RemoteNetwork | None = None
+        if isinstance(checkpoint, Checkpoint):
+            self.card, self.device = checkpoint.card, choose_device(device)
+            self.network = checkpoint.network().to(self.device)
+            self._any_traces = self.network.any_traces
+        else:
+            # This process has not imported torch, so there is no `network` and no `device` here.
+            self.card, self._remote = load_card(self.path), checkpoint
+            self._any_traces = checkpoint.takes_any_traces()
         self.features: Features = build(self.card.features)
         self.decoder: Decoder = build(decoder or self.card.decoder)
         if min_confidence is not None:
@@ -104,11 +110,11 @@ class Predictor:
 
     @cached_property
     def _bundled(self) -> "Predictor":
-        return load_model(device=str(self.device))
+        return load_model(device=self._device_name)
 
     def forward(self, inputs: np.ndarray) -> dict[str, np.ndarray]:
         """The network's outputs for a batch of scaled windows. `beat` is a probability."""
-        return running.forward(self.network, self.device, inputs)
+        return self._remote.forward(inputs) if self._remote else running.forward(self.network, self.device, inputs)
 
     def outputs(self, recording: Recording) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
         """The model's waves, cross-faded over overlapping windows, and its other outputs, a row a window.
@@ -117,7 +123,7 @@ class Predictor:
         """
         require_length(recording.name, recording.duration_s)
         samples, window = round(recording.duration_s * RATE_HZ), self.features.window
-        fade = signal.windows.hann(window + 2)[1:-1].astype(np.float32) + np.float32(1e-3)
+        fade = cross_fade(window)
         weight = np.zeros(samples + window, dtype=np.float32)
         waves: dict[str, np.ndarray] = {}
         rows: dict[str, list] = {"time_s": []}
@@ -136,11 +142,8 @@ class Predictor:
                     waves[name] = np.zeros(len(weight), dtype=np.float32)
                 for start, value in zip(starts, values, strict=True):
                     waves[name][start : start + window] += fade * value
-        for wave in waves.values():
-            wave[:samples] /= weight[:samples]
-        return {name: wave[:samples] for name, wave in waves.items()}, {
-            name: np.array(row) for name, row in rows.items()
-        }
+        waves = {name: wave[:samples] / weight[:samples] for name, wave in waves.items()}
+        return waves, {name: np.array(row) for name, row in rows.items()}
 
     def _windows(self, recording: Recording) -> Iterator[tuple[int, Frames]]:
         """Each window's first sample and frames. The last one ends with the recording."""
@@ -170,20 +173,9 @@ class Predictor:
             )
 
 
-class _PredictorBeside(Predictor):
-    """One whose network is in the torch process, so that it has no `network` and no `device`."""
-
-    def __init__(self, path: Path, device: str | None, decoder: Spec | None, min_confidence: float | None) -> None:
-        self.path, self.card, self._device = path, load_card(path), device
-        self._any_traces = torch_process.call(running.takes_any_traces, path, device)
-        self._build_steps(decoder, min_confidence)
-
-    @cached_property
-    def _bundled(self) -> Predictor:
-        return load_model(device=self._device)
-
-    def forward(self, inputs: np.ndarray) -> dict[str, np.ndarray]:
-        return torch_process.call(running.forward_of_file, self.path, self._device, inputs)
+def cross_fade(samples: int) -> np.ndarray:
+    """The weight of each sample of a window, where the outputs of overlapping windows are averaged."""
+    return signal.windows.hann(samples + 2)[1:-1].astype(np.float32) + np.float32(_FADE_FLOOR)
 
 
 def _with_mean_beat(found: Prediction, mean_beat: MeanBeat) -> Prediction:
@@ -218,5 +210,5 @@ def load_model(
         >>> prediction = load_model()(read("iq.csv", signal="iq", rate_hz=2000))
     """
     if torch_process.is_running() and not trust:
-        return _PredictorBeside(locate(checkpoint), device, decoder, min_confidence)
+        return Predictor(running.RemoteNetwork(locate(checkpoint), device), device, decoder, min_confidence)
     return Predictor(load_checkpoint(checkpoint, trust), device, decoder, min_confidence)

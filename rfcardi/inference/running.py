@@ -1,5 +1,6 @@
 """Runs a network on NumPy arrays. The torch process imports this, so it imports nothing slow."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from jaxtyping import Float
 
+from rfcardi.inference import torch_process
 from rfcardi.inference.devices import choose_device
-from rfcardi.models.storage import complete, description, network_weights, read, require_own, restore
+from rfcardi.models.storage import read_parts, restore
 
 if TYPE_CHECKING:
     import torch
@@ -27,20 +29,31 @@ def forward(network: "Network", device: "torch.device", inputs: Inputs) -> dict[
         return {name: (value.sigmoid() if name == "beat" else value).cpu().numpy() for name, value in outputs.items()}
 
 
-def forward_of_file(path: Path, device: str | None, inputs: Inputs) -> dict[str, np.ndarray]:
-    return forward(*_opened(path, device), inputs)
+@dataclass(frozen=True)
+class RemoteNetwork:
+    """A checkpoint's network that is opened and run in the torch process."""
+
+    path: Path
+    device: str | None
+
+    def forward(self, inputs: Inputs) -> dict[str, np.ndarray]:
+        return torch_process.call(_forward, self, inputs)
+
+    def takes_any_traces(self) -> bool:
+        return torch_process.call(_takes_any_traces, self)
 
 
-def takes_any_traces(path: Path, device: str | None) -> bool:
-    return _opened(path, device)[0].any_traces
+def _forward(remote: RemoteNetwork, inputs: Inputs) -> dict[str, np.ndarray]:
+    return forward(*_opened(remote), inputs)
+
+
+def _takes_any_traces(remote: RemoteNetwork) -> bool:
+    return _opened(remote)[0].any_traces
 
 
 # A prediction may need the user's model and the bundled one.
 @lru_cache(maxsize=2)
-def _opened(path: Path, device: str | None) -> "tuple[Network, torch.device]":
-    content, chosen = read(path), choose_device(device)
-    card = description(path, False, content)["rfcardi"]
-    with complete(path):
-        model, shape, weights = card["model"], card["shape"], network_weights(content)
-    require_own(path, shape, ())
-    return restore(path, model, shape, weights).eval().to(chosen), chosen
+def _opened(remote: RemoteNetwork) -> "tuple[Network, torch.device]":
+    description, weights = read_parts(remote.path, trust=False)
+    card, device = description["rfcardi"], choose_device(remote.device)
+    return restore(remote.path, card["model"], card["shape"], weights).eval().to(device), device

@@ -82,15 +82,22 @@ def complete(path: Path) -> Iterator[None]:
         raise InputError(f"{path} lacks parts of a checkpoint ({error}). Train it again.") from error
 
 
-def description(path: Path, trust: bool, content: Mapping[str, Any] | None = None) -> dict[str, Any]:
-    """What the file, or its `content`, says of itself. Unless `trust` is set, its model must be rfcardi's own."""
+def read_parts(path: Path, trust: bool) -> "tuple[dict[str, Any], dict[str, torch.Tensor]]":
+    """The file's description of itself, and its network's weights. Without `trust`, the model must be rfcardi's."""
     from rfcardi.models.network import Network
 
-    content = content or read(path)
+    content = read(path)
     with complete(path):
-        if not trust:
-            require_own(path, content["rfcardi"]["model"], Network)
-    return {key: content.get(key) for key in ("rfcardi", "label_average")}
+        model, shape, weights = content["rfcardi"]["model"], content["rfcardi"]["shape"], network_weights(content)
+    if not trust:
+        require_own(path, model, Network)
+        require_own(path, shape, ())
+    return {key: content.get(key) for key in ("rfcardi", "label_average")}, weights
+
+
+def read_description(path: Path, trust: bool) -> dict[str, Any]:
+    """The first result of `read_parts`. It holds no tensor, so the torch process can send it."""
+    return read_parts(path, trust)[0]
 
 
 def network_weights(content: Mapping[str, Any]) -> "dict[str, torch.Tensor]":

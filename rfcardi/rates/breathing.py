@@ -1,6 +1,6 @@
 """The default estimator's breathing: its rate, its confidence and its pauses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,9 @@ from scipy.constants import speed_of_light
 from rfcardi.rates.interface import Estimate, Windows
 from rfcardi.recording import Recording
 from rfcardi.signal.breaths import RATE_HZ, Breaths, find_breaths
-from rfcardi.signal.echo_phase import echo_phase
+from rfcardi.signal.echo_phase import phase_without_arc
+from rfcardi.signal.motion import echoes, follows_arc
+from rfcardi.signal.prepared import prepare
 from rfcardi.signal.resample import resample
 
 _CHANNELS_TRIED = 4
@@ -26,7 +28,9 @@ def with_breathing(heart: Estimate, recording: Recording, windows: Windows, band
     # Breathing is a slow displacement, of which an acceleration keeps too little.
     if recording.signal == "acceleration":
         return heart
-    traces = sorted((_trace(recording, channel) for channel in recording.samples), key=_flatness)[:_CHANNELS_TRIED]
+    recording = prepare(recording)
+    slow = (resample(trace - trace.mean(), recording.rate_hz, RATE_HZ) for trace in _traces(recording))
+    traces = sorted(slow, key=_flatness)[:_CHANNELS_TRIED]
     breaths = max((find_breaths(trace, band_bpm) for trace in traces), key=_clarity)
     bpm, confidence, depth = (
         _means(values, breaths, windows) for values in (breaths.bpm, breaths.confidence, breaths.depth)
@@ -40,9 +44,13 @@ def with_breathing(heart: Estimate, recording: Recording, windows: Windows, band
     return replace(heart, breath_bpm=bpm, breath_confidence=confidence, pauses_s=pauses_s)
 
 
-def _trace(recording: Recording, channel: np.ndarray) -> Float[np.ndarray, "time"]:
-    trace = echo_phase(channel, recording.rate_hz) if recording.signal == "iq" else channel
-    return resample(trace - trace.mean(), recording.rate_hz, RATE_HZ)
+def _traces(recording: Recording) -> Iterator[Float[np.ndarray, "time"]]:
+    """Each channel's motion. I/Q gives its phase."""
+    if recording.signal != "iq":
+        yield from recording.samples
+        return
+    for channel, echo, on_arc in zip(recording.samples, echoes(recording), follows_arc(recording), strict=True):
+        yield np.unwrap(np.angle(echo)) if on_arc else phase_without_arc(channel, recording.rate_hz)
 
 
 def _flatness(trace: Float[np.ndarray, "time"]) -> float:

@@ -25,6 +25,7 @@ from rfcardi.rates.views import VIEW_RATE_HZ, acceleration_views, channel_traces
 from rfcardi.recording import Recording
 from rfcardi.signal.cardiac import Traces
 from rfcardi.signal.filters import running_percentile
+from rfcardi.signal.prepared import prepare
 
 # Channels are kept if their rhythm is this strong beside the best one's, up to this many.
 _GOOD_CHANNEL, _MOST_CHANNELS = 0.6, 3
@@ -74,6 +75,7 @@ class HarmonicComb(CheckedFields):
             raise InputError("A band is too high. End heart_band_bpm by 300 and breath_band_bpm by 100.")
 
     def __call__(self, recording: Recording, windows: Windows) -> Estimate:
+        recording = prepare(recording)
         chosen = self.best_channels(channel_traces(recording), recording.rate_hz)
         heart_bpm, confidence = self.track(chosen[:, 0], recording.rate_hz)
         heart = Estimate(window_means(heart_bpm, windows), confidence=window_means(confidence, windows))

@@ -20,8 +20,13 @@ def demodulate(iq: Complex[np.ndarray, "time"]) -> Float[np.ndarray, "time"] | N
 
 def centred_iq(iq: Complex[np.ndarray, "time"]) -> Complex[np.ndarray, "time"]:
     """I/Q about the centre of its arc or, where it follows none, about its mean."""
+    return centre_and_test(iq)[0]
+
+
+def centre_and_test(iq: Complex[np.ndarray, "time"]) -> tuple[Complex[np.ndarray, "time"], bool]:
+    """`centred_iq`, and whether the samples follow an arc."""
     corrected = correct_iq(iq)
-    return iq - iq.mean() if corrected is None else corrected
+    return (iq - iq.mean(), False) if corrected is None else (corrected, True)
 
 
 def correct_iq(iq: Complex[np.ndarray, "time"]) -> Complex[np.ndarray, "time"] | None:

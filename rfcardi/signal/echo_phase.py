@@ -10,19 +10,23 @@ from rfcardi.signal.demodulate import demodulate
 _LINE_RATIO = 3.0
 # At this share of its mean power over these seconds, an echo's phase counts half.
 _FADED_POWER, _NEARBY_S = 0.15, 4.0
-# Longer than the slowest breath.
+# The centre of rotation is the mean over this time, which is longer than the slowest breath.
 _CENTRE_S = 16.0
 
 
 def echo_phase(echo: Complex[np.ndarray, "time"], rate_hz: float) -> Float[np.ndarray, "time"]:
-    """The phase in radians along the echo's arc, or the nearest thing to it.
+    """The phase in radians along the echo's arc, or `phase_without_arc` if it follows none."""
+    phase_rad = demodulate(echo.astype(complex))
+    return phase_without_arc(echo, rate_hz) if phase_rad is None else phase_rad
 
-    A small swing gives its place on the line that it moves along. An echo that fades gives its turns about its
-    mean, which count less where it is faint, since there the phase slips.
+
+def phase_without_arc(echo: Complex[np.ndarray, "time"], rate_hz: float) -> Float[np.ndarray, "time"]:
+    """An approximate phase in radians, for an echo that follows no arc.
+
+    An echo that moves along a line gives its position on that line. An echo that fades gives its rotation about its
+    mean, with less weight where it is weak, because the phase slips there.
     """
     echo = echo.astype(complex)
-    if (phase_rad := demodulate(echo)) is not None:
-        return phase_rad
     moving = echo - echo.mean()
     moving *= np.exp(-0.5j * np.angle(np.sum(moving**2)))
     if moving.real.std() >= _LINE_RATIO * moving.imag.std():
@@ -30,7 +34,7 @@ def echo_phase(echo: Complex[np.ndarray, "time"], rate_hz: float) -> Float[np.nd
     # Other reflectors drift, and with them the point that the echo turns about.
     moving -= ndimage.uniform_filter1d(moving, max(round(_CENTRE_S * rate_hz), 2))
     turns = moving[1:] * moving[:-1].conj()
-    # Against the power nearby, or a long fade would pass for stillness.
+    # Compared with the power nearby. Otherwise a long fade would look like a chest at rest.
     nearby = ndimage.uniform_filter1d(np.abs(turns), max(round(_NEARBY_S * rate_hz), 1))
     weights = np.abs(turns) / (np.abs(turns) + _FADED_POWER * np.abs(nearby) + np.finfo(float).tiny)
     return np.append(0, np.cumsum(weights * np.angle(turns)))

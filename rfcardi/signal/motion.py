@@ -1,11 +1,11 @@
 """Real traces of the chest's motion, whatever kind of signal a recording holds."""
 
 import numpy as np
-from jaxtyping import Complex, Float
+from jaxtyping import Bool, Complex, Float
 
 from rfcardi.errors import InputError
 from rfcardi.recording import Recording
-from rfcardi.signal.demodulate import centred_iq, demodulate
+from rfcardi.signal.demodulate import centre_and_test, demodulate
 from rfcardi.signal.filters import bandpass, bridge, second_derivative
 from rfcardi.signal.prepared import remembered
 from rfcardi.signal.resample import resample
@@ -51,11 +51,22 @@ def acceleration(
     return traces if recording.signal == "acceleration" else second_derivative(traces, rate_hz)
 
 
-@remembered
 def echoes(recording: Recording) -> Complex[np.ndarray, "channel time"]:
     """I/Q about the centre of its arc or, where it follows none, about its mean. Gaps are bridged."""
+    return _centred(recording)[0]
+
+
+def follows_arc(recording: Recording) -> Bool[np.ndarray, "channel"]:
+    """Whether each channel of I/Q lies on an arc. Only then is the angle of its echo the chest's motion."""
+    return _centred(recording)[1]
+
+
+@remembered
+def _centred(recording: Recording) -> tuple[Complex[np.ndarray, "channel time"], Bool[np.ndarray, "channel"]]:
     known = slice(None) if recording.missing is None else ~recording.missing
     centred = np.full(recording.samples.shape, np.nan, dtype=complex)
-    for row, channel in zip(centred, recording.samples[:, known].astype(complex), strict=True):
-        row[known] = centred_iq(channel) if channel.size else channel
-    return np.array([bridge(row) for row in centred])
+    on_arc = np.zeros(recording.channels, bool)
+    for index, channel in enumerate(recording.samples[:, known].astype(complex)):
+        if channel.size:
+            centred[index, known], on_arc[index] = centre_and_test(channel)
+    return np.array([bridge(row) for row in centred]), on_arc

@@ -1,10 +1,12 @@
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import rfcardi
 from rfcardi.evaluation.rate_scores import RateTrack, score_rates
+from rfcardi.signal import demodulate
 from rfcardi.simulate.heartless import simulate_heartless
 from rfcardi.simulate.ordinary import Conditions, simulate_ordinary
 from rfcardi.simulate.people import draw_beats, draw_person
@@ -59,3 +61,11 @@ def test_rates_on_ordinary_recordings(name, most_bpm, real_data):
     recordings = map(rfcardi.read, rfcardi.read_manifest(real_data / name / "manifest.csv")[::2])
     tracks = [RateTrack.of(r, rfcardi.estimate_rates(r, min_confidence=0)) for r in recordings]
     assert score_rates(*np.hstack([(t.rates.heart_bpm, t.reference_bpm) for t in tracks]))["aae_bpm"] < most_bpm
+
+
+@pytest.mark.parametrize("estimator", ["default", "comb"])
+def test_heart_and_breathing_share_one_fit_of_the_arc(estimator):
+    recording = made(0, 70, Conditions(50.0, "iq"))
+    with mock.patch.object(demodulate, "correct_iq", wraps=demodulate.correct_iq) as fit:
+        rates = rfcardi.estimate_rates(recording, estimator)
+    assert fit.call_count == 1 and np.isfinite(rates.raw_breath_bpm).any()

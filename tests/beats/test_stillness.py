@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from rfcardi import Recording
-from rfcardi.beats.stillness import echo_or_phase, is_still
+from rfcardi.beats.stillness import is_still
 
 TIMES_S = np.arange(4000) / 200
 BREATHING_RAD = 15 * np.sin(2 * np.pi * 0.3 * TIMES_S)
 
 
 def still(samples, signal):
-    return is_still(echo_or_phase(Recording("", samples[None], 200.0, signal)), 200.0, slice(0, 4000))
+    return is_still(Recording("", samples[None], 200.0, signal), slice(0, 4000))
 
 
 @pytest.mark.parametrize("signal", ["phase", "iq"])
@@ -22,3 +22,8 @@ def test_steps_are_too_fast_and_deep_breathing_is_not(signal):
 def test_a_signal_of_unknown_scale_is_not_judged():
     phase = BREATHING_RAD + np.sin(2 * np.pi * 1.2 * TIMES_S)
     assert still(np.degrees(phase), "phase").all() and still(10 * phase, "displacement").all()
+
+
+def test_iq_that_follows_no_arc_is_not_judged():
+    cloud = np.random.default_rng(0).normal(size=(4000, 2)) @ [1, 1j]
+    assert still(cloud, "iq").all()
