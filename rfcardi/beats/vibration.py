@@ -7,7 +7,7 @@ from jaxtyping import Float
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import CubicSpline
 
-from rfcardi.beats.sharpening import FEWEST_BEATS, Beats, Traces, beat_views
+from rfcardi.beats.sharpening import FEWEST_BEATS, Beats, Traces, Views, beat_views
 from rfcardi.signal.cardiac import RATE_HZ
 
 Vibration = Float[np.ndarray, "row lag"]
@@ -38,14 +38,14 @@ def mean_vibration(examples: Iterable[tuple[Float[np.ndarray, "row time"], Beats
     return np.sum([total[first:] for total, _ in sums], axis=0) / count
 
 
-def find_shift(acceleration: Traces, beats_s: Beats, known: Vibration) -> tuple[float, float]:
+def find_shift(views: Views, beats_s: Beats, known: Vibration) -> tuple[float, float]:
     """The seconds to add to all beats so that their mean vibration fits the `known` one.
 
     Waves and envelopes each count by how well they fit, so an unknown kind of signal is hardly moved. Also returns
     the waves' likeness, 0 to 1, which is high for the same person and radar.
     """
     lags = np.arange(_LAGS[0] - _REACH, _LAGS[-1] + _REACH + 1)
-    own, count = _sum_at_beats(vibration_rows(acceleration), beats_s, lags)
+    own, count = _sum_at_beats(np.vstack(views), beats_s, lags)
     if count < FEWEST_BEATS:
         return 0.0, 0.0
     shifts_s = np.arange(-_REACH / RATE_HZ, _REACH / RATE_HZ, _STEP_S)

@@ -6,12 +6,14 @@ from jaxtyping import Bool, Float
 from rfcardi.recording import Recording
 from rfcardi.signal.cardiac import RATE_HZ, cardiac_signal
 from rfcardi.signal.filters import bandpass
+from rfcardi.signal.prepared import remembered
 
 _VIBRATION_BAND_HZ = (8.0, 50.0)
 # Between these ratios to the usual power at 8–50 Hz, a second goes from clear to drowned by motion.
 _CLEAR_DB, _DROWNED_DB = 13.0, 23.0
 
 
+@remembered
 def has_signal(recording: Recording) -> Bool[np.ndarray, "second"]:
     """False for a second that is mostly missing, or constant."""
     seconds = -(-round(recording.duration_s * RATE_HZ) // RATE_HZ)

@@ -10,7 +10,7 @@ from scipy import signal, special
 
 from rfcardi.beats.confidence import beat_confidence
 from rfcardi.beats.envelope import radar_beats
-from rfcardi.beats.finder import find_stretches, join_stretches
+from rfcardi.beats.finder import Beats, Stretch, find_stretches, join_stretches
 from rfcardi.datasets.labels import CYCLE_LENGTHS_S, bumps
 from rfcardi.errors import InputError
 from rfcardi.inference.assembly import assemble, fill_missed
@@ -30,6 +30,8 @@ from rfcardi.specs import Spec, read_conf
 _PLAIN_HEIGHT, _PLAIN_DISTANCE_S = 0.3, 0.3
 # The probability of a beat on a plain peak, and away from one.
 _PLAIN_MARK, _PLAIN_FLOOR = 0.7, 0.01
+# Below this mean confidence a stretch is searched again. The second result is taken if it is this much surer.
+_DOUBTFUL, _SECOND_OPINION_LEAD = 0.85, 0.05
 
 
 def default_decoder() -> Spec:
@@ -113,7 +115,10 @@ class Decoder:
 
 
 class JointBeats(Step):
-    """Let the network's evidence, the rhythm and the recording's own template decide the beats together."""
+    """Let the network's evidence, the rhythm and the recording's own template decide the beats together.
+
+    Where a trained network's evidence leads to doubtful beats, the search starts again from the bundled network's.
+    """
 
     def __call__(self, draft: Draft) -> Draft:
         if draft.recording.signal == "spectrogram":
@@ -121,9 +126,22 @@ class JointBeats(Step):
         # A network trained on few recordings is sure of itself on signals unlike them, so it never testifies alone.
         bundled, own = draft.witness(), draft.waves.get("beat")
         witnesses = [bundled] if own is None or own is bundled else [bundled, own]
-        stretches = find_stretches(draft.recording, draft.marks())
-        beats_s, confidence = join_stretches((stretch, beat_confidence(stretch, witnesses)) for stretch in stretches)
+
+        def judged(marks: np.ndarray) -> list[tuple[Stretch, Beats]]:
+            return [(found, beat_confidence(found, witnesses)) for found in find_stretches(draft.recording, marks)]
+
+        found = judged(draft.marks())
+        if own is not bundled and min(map(_mean_confidence, found)) < _DOUBTFUL:
+            found = [
+                second if _mean_confidence(second) > _mean_confidence(first) + _SECOND_OPINION_LEAD else first
+                for first, second in zip(found, judged(bundled), strict=True)
+            ]
+        beats_s, confidence = join_stretches(found)
         return replace(draft, beats_s=beats_s, beat_confidence=confidence)
+
+
+def _mean_confidence(judged: tuple[Stretch, Beats]) -> float:
+    return float(judged[1].mean()) if len(judged[1]) else 0.0
 
 
 class NetworkBeats(Step):

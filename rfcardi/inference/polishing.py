@@ -6,23 +6,22 @@ import numpy as np
 from jaxtyping import Float
 
 from rfcardi.beats.finder import around
-from rfcardi.beats.sharpening import sharpen_beats
+from rfcardi.beats.sharpening import beat_views, even_waves, time_beats
 from rfcardi.beats.vibration import find_shift
-from rfcardi.datasets.labels import bumps
 from rfcardi.inference.mean_beat import MeanBeat, cut_beats
 from rfcardi.inference.prediction import CONFIDENT
 from rfcardi.recording import Recording
-from rfcardi.signal.cardiac import BLOCK, RATE_HZ, cardiac_signal
+from rfcardi.signal.cardiac import BLOCK, RATE_HZ, cardiac_signal, turning_signal
 from rfcardi.signal.rpeaks import refine_peaks
 
 Beats = Float[np.ndarray, "beat"]
 Wave = Float[np.ndarray, "time"]
 # A beat that the network drew clearly keeps this share of its own shape.
-_DRAWN_SHARE = 0.5
+_DRAWN_SHARE = 0.25
 # The network's own peak is sought this near a beat. A mark of this height is a clear one.
 _DRAWN_REACH, _CLEAR_MARK = round(0.06 * RATE_HZ), 0.6
-# A beat's time is already good to about 18 ms, the width of a bump's square.
-_PRIOR_HEIGHT = 3.0
+# A beat is drawn as the mean of so many equally probable times, and counts as sure if they lie this close together.
+_QUANTILES, _SURE_S = 7, 0.01
 
 
 def polish(
@@ -43,20 +42,13 @@ def polish(
     """
     if len(beats_s) < 2:
         return ecg, beats_s, confidence
-    traces, edges = cardiac_signal(recording), [*range(0, len(ecg), BLOCK), len(ecg)]
+    edges = [*range(0, len(ecg), BLOCK), len(ecg)]
     drawn_s, support = _drawn_beats(probability, beats_s)
-    sharp_s, likenesses = beats_s.copy(), []
-    for first, last in pairwise(edges):
-        part, start_s = slice(*np.searchsorted(beats_s, [first / RATE_HZ, last / RATE_HZ])), first / RATE_HZ
-        nearby = bumps(beats_s[part] - start_s, _PRIOR_HEIGHT, last - first) ** 2
-        sharp_s[part] = start_s + sharpen_beats(traces[:, first:last], RATE_HZ, beats_s[part] - start_s, nearby)[0]
-        shift_s, likeness = 0.0, 0.0
-        if labels and labels.vibration:
-            shift_s, likeness = find_shift(traces[:, first:last], sharp_s[part] - start_s, np.array(labels.vibration))
-        sharp_s[part] += shift_s
-        likenesses.append(likeness)
+    timed = [_time_stretch(recording, slice(*span), beats_s, labels) for span in pairwise(edges)]
+    sharp_s, quantiles_s, likenesses = (np.concatenate(part) for part in zip(*timed, strict=True))
     sharp_s = sharp_s.clip(0, (len(ecg) - 1) / RATE_HZ)
-    blend = (1 - _DRAWN_SHARE * support) * np.minimum(1, confidence / CONFIDENT)
+    sure = np.mean(np.abs(quantiles_s - sharp_s[:, None]) < _SURE_S, axis=1)
+    blend = (1 - _DRAWN_SHARE * support * sure) * np.minimum(1, confidence / CONFIDENT)
     polished = np.empty_like(ecg)
     for (first, last), likeness in zip(pairwise(edges), likenesses, strict=True):
         # A margin lets beats reach across the edges.
@@ -71,10 +63,26 @@ def polish(
             )
             if labels:
                 mean += likeness * (_at_scale(np.array(labels.wave), mean) - mean)
-            placed = MeanBeat(mean.tolist(), 0.0, 0.0).place(local_s, len(bent)).ecg
+            beat = MeanBeat(mean.tolist(), 0.0, 0.0)
+            placed = np.mean([beat.place(times_s - low / RATE_HZ, len(bent)).ecg for times_s in quantiles_s[near].T], 0)
             bent += (placed - bent) * np.interp(index, knots, blend)
         polished[first:last] = bent[first - low : last - low]
     return polished, sharp_s, confidence
+
+
+def _time_stretch(
+    recording: Recording, span: slice, beats_s: Beats, labels: MeanBeat | None
+) -> tuple[Beats, Float[np.ndarray, "beat quantile"], list[float]]:
+    """The best and the equally probable times of the beats in these samples, and their likeness to the labels."""
+    start_s, turning = span.start / RATE_HZ, turning_signal(recording)
+    first, last = np.searchsorted(beats_s, [start_s if span.start else -np.inf, span.stop / RATE_HZ])
+    views = beat_views(cardiac_signal(recording)[:, span], RATE_HZ)
+    waves = None if turning is None else even_waves(turning[:, span], RATE_HZ)
+    timing = time_beats(views, RATE_HZ, beats_s[first:last] - start_s, waves)
+    shift_s, likeness = 0.0, 0.0
+    if labels and labels.vibration:
+        shift_s, likeness = find_shift(views, timing.best_s, np.array(labels.vibration))
+    return start_s + shift_s + timing.best_s, start_s + shift_s + timing.quantiles_s(_QUANTILES), [likeness]
 
 
 def _drawn_beats(probability: Wave, beats_s: Beats) -> tuple[Beats, Beats]:

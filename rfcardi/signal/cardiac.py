@@ -8,7 +8,7 @@ from jaxtyping import Complex, Float
 
 from rfcardi.recording import Recording
 from rfcardi.signal.filters import bandpass, second_derivative
-from rfcardi.signal.motion import echoes, motion
+from rfcardi.signal.motion import echoes, follows_arc, motion
 from rfcardi.signal.prepared import Prepared, remembered
 from rfcardi.signal.resample import resample
 
@@ -43,8 +43,17 @@ def cardiac_blocks(recording: Recording, low_hz: float, high_hz: float, polar: b
 @remembered
 def cardiac_signal(recording: Recording) -> Traces:
     """The full band of the whole recording, I/Q being polar."""
-    blocks = cardiac_blocks(recording, *FULL_BAND_HZ, polar=True)
-    return np.hstack([block.traces[:, block.lead : block.lead + BLOCK] for block in blocks])
+    return _joined(cardiac_blocks(recording, *FULL_BAND_HZ, polar=True))
+
+
+@remembered
+def turning_signal(recording: Recording) -> Traces | None:
+    """The full band of I and Q themselves, if they follow no arc. For any other recording it is None."""
+    if recording.signal != "iq" or follows_arc(recording).all():
+        return None
+    echo = echoes(recording)
+    traces = Recording(recording.name, np.vstack([echo.real, echo.imag]), recording.rate_hz, "displacement")
+    return _joined(cardiac_blocks(traces, *FULL_BAND_HZ))
 
 
 def gaps(recording: Recording, samples: int) -> np.ndarray:
@@ -52,6 +61,10 @@ def gaps(recording: Recording, samples: int) -> np.ndarray:
     if recording.missing is None:
         return np.zeros(samples, dtype=bool)
     return recording.missing.take((np.arange(samples) * recording.rate_hz / RATE_HZ).astype(int), mode="clip")
+
+
+def _joined(blocks: Iterable[Block]) -> Traces:
+    return np.hstack([block.traces[:, block.lead : block.lead + BLOCK] for block in blocks])
 
 
 @remembered

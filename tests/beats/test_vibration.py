@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import rfcardi
-from rfcardi.beats.vibration import find_shift, mean_vibration, vibration_rows
+from rfcardi.beats import vibration as vibrations
+from rfcardi.beats.sharpening import beat_views
+from rfcardi.beats.vibration import mean_vibration, vibration_rows
 from rfcardi.datasets.labels import bumps, truth
 from rfcardi.evaluation.metrics import pcc
 from rfcardi.inference.polishing import polish
@@ -18,6 +20,10 @@ def chest(seed, traces=2):
     lags_s = np.arange(25 * 200) / 200 - beats_s[:, None] - 0.07
     wave = (np.exp(-0.5 * (lags_s / 0.025) ** 2) * np.sin(2 * np.pi * 20 * lags_s)).sum(axis=0)
     return wave + 0.2 * rng.normal(size=(traces, len(wave))), beats_s
+
+
+def find_shift(traces, beats_s, vibration):
+    return vibrations.find_shift(beat_views(traces, 200), beats_s, vibration)
 
 
 def known(*chests):

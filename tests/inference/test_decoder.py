@@ -6,6 +6,8 @@ import pytest
 
 import rfcardi
 from rfcardi.cli.config import compose
+from rfcardi.evaluation.metrics import match_beats
+from rfcardi.inference.decoder import Draft, JointBeats
 from rfcardi.signal import cardiac, demodulate
 
 
@@ -41,3 +43,11 @@ def test_a_recording_is_demodulated_and_filtered_once(job, person):
     with counted(demodulate, "correct_iq"), counted(cardiac, "bandpass"):
         model(recording) if job == "predict" else rfcardi.evaluate([recording], model)
     assert calls == {"correct_iq": 1, "bandpass": 1}
+
+
+def test_the_bundled_network_takes_over_where_a_trained_one_leads_to_doubtful_beats(person):
+    model, recording = rfcardi.load_model(), person(7)
+    bundled = model.outputs(recording)[0]["beat"]
+    late = np.roll(bundled, round(np.median(np.diff(recording.beats_s)) / 2 * 200))
+    found_s = JointBeats()(Draft(recording, {"beat": late}, {}, model.mean_beat, lambda: bundled)).beats_s
+    assert len(match_beats(recording.beats_s, found_s)[0]) >= len(recording.beats_s) - 1
