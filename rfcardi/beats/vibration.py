@@ -16,6 +16,9 @@ Vibration = Float[np.ndarray, "row lag"]
 _LAGS = np.arange(-10, 50)
 # The bands of `band_powers`.
 _ENVELOPES = 3
+# Envelopes count from the start of the first vibration, and fade out between these times. What follows it depends on
+# the person and the aim.
+_ONSET = np.interp(_LAGS / RATE_HZ, [0.08, 0.16], [1, 0])
 # A network's steady error on a new recording has about this deviation, and is sought within this many samples.
 _USUAL_ERROR_S, _REACH = 0.015, 10
 # About how many independent samples a mean vibration holds.
@@ -49,7 +52,7 @@ def find_shift(views: Views, beats_s: Beats, known: Vibration) -> tuple[float, f
     if count < FEWEST_BEATS:
         return 0.0, 0.0
     shifts_s = np.arange(-_REACH / RATE_HZ, _REACH / RATE_HZ, _STEP_S)
-    envelopes = _likeness(own[-_ENVELOPES:], known[-_ENVELOPES:], shifts_s)
+    envelopes = _likeness(own[-_ENVELOPES:], known[-_ENVELOPES:], shifts_s, _ONSET)
     waves = _likeness(own[:-_ENVELOPES], known[:-_ENVELOPES], shifts_s) if len(own) == len(known) else 0 * envelopes
     posterior = -_EVIDENCE * np.log((1 - waves**2) * (1 - envelopes**2)) - (shifts_s / _USUAL_ERROR_S) ** 2
     best = posterior.argmax()
@@ -63,9 +66,14 @@ def _sum_at_beats(rows: Float[np.ndarray, "row time"], beats_s: Beats, lags: np.
     return np.array([np.interp(places, index, row).sum(axis=0) for row in rows]), len(places)
 
 
-def _likeness(own: Vibration, known: Vibration, shifts_s: Float[np.ndarray, "shift"]) -> Float[np.ndarray, "shift"]:
+def _likeness(
+    own: Vibration,
+    known: Vibration,
+    shifts_s: Float[np.ndarray, "shift"],
+    weights: Float[np.ndarray, "lag"] | float = 1.0,
+) -> Float[np.ndarray, "shift"]:
     """The correlation at each shift, from 0 to just under 1."""
-    shifted = sliding_window_view(own, known.shape[1], axis=1)
+    shifted, known = sliding_window_view(own, known.shape[1], axis=1) * weights, known * weights
     sizes = np.linalg.norm(shifted, axis=(0, 2)) * np.linalg.norm(known)
     likeness = np.einsum("rst,rt->s", shifted, known) / (sizes + 1e-30)
     return CubicSpline(np.arange(-_REACH, _REACH + 1) / RATE_HZ, likeness)(shifts_s).clip(0, 0.99)
