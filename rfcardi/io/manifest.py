@@ -47,10 +47,9 @@ def list_entries(path: Path | str, *, formats: Iterable[str] = (), **described: 
     """
     for target in [formats] if isinstance(formats, str) else formats:
         register_format(resolve(target))
-    source = _spelling_on_disk(str(path), Path())
+    source = _spelling_on_disk(_with_home(path), Path())
     file, picked = split_source(source)
-    if (file / "manifest.csv").is_file():
-        file /= "manifest.csv"
+    file = _manifest_in(file)
     if not picked and _is_manifest(file):
         return read_manifest(file, **described)
     name = file.resolve().name if file.is_dir() else file.stem
@@ -70,7 +69,7 @@ def read_manifest(path: Path | str, **described: Any) -> list[Entry]:
     Example:
         >>> recordings = [read(entry) for entry in read_manifest("manifest.csv")]
     """
-    path, entries, lines = Path(path), [], dict[str, int]()
+    path, entries, lines = _manifest_in(Path(_with_home(path))), [], dict[str, int]()
     for line, cells in _rows(path):
         where = f"{path}, line {line}"
         version = cells.pop("format_version", "1")
@@ -92,14 +91,15 @@ def read_manifest(path: Path | str, **described: Any) -> list[Entry]:
 
 def write_manifest(path: Path | str, entries: Iterable[Entry]) -> None:
     """Write entries so that they read back the same. Files under its folder get relative paths."""
-    rows, folder = list(entries), Path(path).absolute().parent
+    path = Path(_with_home(path))
+    rows, folder = list(entries), path.absolute().parent
     columns: dict[str, list[Any]] = {}
     for field in fields(Entry):
         cells = [None if (cell := getattr(row, field.name)) == field.default else cell for row in rows]
         cells = [_relative(str(cell), folder) if _is_path(field.name, cell) else cell for cell in cells]
         if not rows or any(cell is not None for cell in cells):
             columns[field.name] = cells
-    write_csv(Path(path), columns | {"format_version": [FORMAT_VERSION] * len(rows)})
+    write_csv(path, columns | {"format_version": [FORMAT_VERSION] * len(rows)})
 
 
 def make_entry(where: str, *layers: Mapping[str, Any]) -> Entry:
@@ -124,6 +124,8 @@ def _value(key: str, value: Any) -> str | float:
     if key in _CHOICES:
         text = "".join(words_of(text)) or text
         require_choice(key, text, _CHOICES[key])
+    if _is_path(key, text):
+        return _with_home(text)
     if key not in _NUMBERS + _SIGNED_NUMBERS:
         return unicodedata.normalize("NFC", text) if key in ("recording", "subject") else text
     if key.endswith("_hz") and re.fullmatch(r"[1-9]\d{0,2},\d{3}|[1-9]\.\d00", text):
@@ -133,6 +135,16 @@ def _value(key: str, value: Any) -> str | float:
         wanted = "a plain number above zero" if key in _NUMBERS else "a plain number"
         raise InputError(f"{key}={text[:40]} is not {wanted}. Write one, without its unit, or leave it empty.")
     return parsed
+
+
+def _with_home(path: Path | str) -> str:
+    """Replace a leading `~` by the home folder. Unlike `Path.expanduser`, this accepts a name such as `~a.csv`."""
+    return os.path.expanduser(path)  # noqa: PTH111
+
+
+def _manifest_in(path: Path) -> Path:
+    """The `manifest.csv` of a folder that holds one. Any other path is returned as it is."""
+    return path / "manifest.csv" if (path / "manifest.csv").is_file() else path
 
 
 def _is_path(key: str, cell: object) -> bool:

@@ -27,7 +27,7 @@ _METHOD = (
     "found beats unmatched, and peak error the mean over matches.",
     "The second row scores the model before any answer was withheld. A beat's confidence is its probability of being "
     "true; the calibration error is its mean distance from the true share, over ten bins.",
-    "The three last rows use no learning: the training labels' mean beat is repeated at their mean rate, placed "
+    "Three rows use no learning: the training labels' mean beat is repeated at their mean rate (no radar), placed "
     "at the radar's envelope peaks, or placed at the true R peaks, which shows what timing alone can give.",
     "Overall is the mean relative gain in PCC, MSE, peak error and MDR over the envelope row.",
     "Heart rate is compared in 8 s stretches, SDNN and RMSSD over each recording. Coverage is the share of "

@@ -9,6 +9,7 @@ from torch.nn import functional
 
 from rfcardi.datasets.labels import CYCLE_LENGTHS_S, CYCLE_SAMPLES, R_IN_CYCLE
 from rfcardi.errors import InputError, require_choice
+from rfcardi.limits import require_number, require_positive
 from rfcardi.models.network import Outputs
 from rfcardi.signal.cardiac import RATE_HZ
 from rfcardi.tasks.ega import Eccentricity, align_gradients
@@ -60,6 +61,9 @@ class CycleTask(Task):
         super().__init__(**common)
         require_choice("task.balance", balance, ("equal", "ega"))
         require_choice("task.anchor_loss", anchor_loss, _ANCHOR_LOSSES)
+        if balance == "ega":
+            require_number("task.warmup_epoch", warmup_epoch, 1)
+            require_positive("task.temperature", temperature)
         self.anchor_loss = anchor_loss
         self.eccentricity = Eccentricity(3, warmup_epoch, temperature) if balance == "ega" else None
 

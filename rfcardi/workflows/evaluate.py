@@ -51,7 +51,7 @@ def evaluate(
     # Reading has logged these already.
     warnings += [f"{recording.name}: {note}" for recording in recordings for note in recording.notes]
     lead = f"The model is {model.name}."
-    return write_results(results, None if out is None else Path(out), lead, warnings, tracker, noise)
+    return write_results(results, None if out is None else Path(out).expanduser(), lead, warnings, tracker, noise)
 
 
 def write_results(

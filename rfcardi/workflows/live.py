@@ -12,9 +12,10 @@ from rfcardi.focus import load_recording
 from rfcardi.inference.stream import ADVICE, Stream, Update
 from rfcardi.io import captures
 from rfcardi.io.entry import Entry
+from rfcardi.io.formats import BUILT_IN, SignalFormat
 from rfcardi.io.live import feeds
 from rfcardi.io.live.capture import CaptureFeed
-from rfcardi.io.live.text import TextFeed
+from rfcardi.io.live.text import TextFeed, split_growing
 from rfcardi.limits import require_number, require_positive
 from rfcardi.radar.capture import Capture
 from rfcardi.recording import Recording
@@ -23,8 +24,8 @@ from rfcardi.reporting.live_page import LivePage
 from rfcardi.specs import Spec
 
 _log = logging.getLogger(__name__)
-# These are only readable once their writer has closed them.
-_FINISHED_ONLY = (".npy", ".npz", ".mat", ".h5", ".hdf5", ".wav", ".edf", ".hea", ".acq")
+# Binary formats can be read only after their writer has closed the file. A .dat file may be text.
+_FINISHED_ONLY = {suffix for kind in BUILT_IN if isinstance(kind, SignalFormat) for suffix in kind.suffixes} - {".dat"}
 
 
 def live(
@@ -80,8 +81,8 @@ def _replayed(entry: Entry, focus: Spec | None, speed: float) -> Iterator[feeds.
 def _followed(entry: Entry, idle_s: float | None) -> Iterator[feeds.Piece]:
     if idle_s is not None:
         require_positive("idle_s", idle_s)
-    path = Path(entry.radar)
-    if (suffix := path.suffix.partition(":")[0].lower()) in _FINISHED_ONLY or path.is_dir():
+    path, _ = split_growing(entry.radar)
+    if (suffix := path.suffix.lower()) in _FINISHED_ONLY or path.is_dir():
         raise InputError(f"{path} cannot be followed: only text and a DCA1000's .bin can. Add replay=true to play it.")
     if not path.parent.is_dir():
         raise InputError(f"{path.parent} does not exist. Check the path.")

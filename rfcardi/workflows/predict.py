@@ -54,7 +54,7 @@ def predict(
     Example:
         >>> (summary,) = predict("iq.csv", load_model(), "predicted", signal="iq", rate_hz=2000)
     """
-    out, entries, summaries = Path(out), as_entries(source, **described), []
+    out, entries, summaries = Path(out).expanduser(), as_entries(source, **described), []
     for recording in read_each(entries, focus or model.card.focus, skip_bad):
         folder = out if len(entries) == 1 else out / "recordings" / writers.safe_name(recording.name)
         try:

@@ -25,7 +25,7 @@ _ADVICE = (
 
 def report_rates(
     recordings: Iterable[Recording],
-    out: Path,
+    out: str | Path,
     estimator: Estimator | str | None = None,
     window_s: float = 8,
     step_s: float = 1,
@@ -35,7 +35,7 @@ def report_rates(
     min_confidence: float = MIN_CONFIDENCE,
 ) -> list[RateTrack]:
     """Estimate every recording's rates, score those with a reference, and write it all into `out`."""
-    tracks = []
+    out, tracks = Path(out).expanduser(), []
     for recording in recordings:
         rates = estimate_rates(recording, estimator, window_s, step_s, min_confidence=min_confidence)
         tracks.append(RateTrack.of(recording, rates))

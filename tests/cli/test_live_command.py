@@ -32,7 +32,11 @@ def test_a_kill_loses_nothing_that_was_shown_and_a_replay_agrees(cli, person, tm
 
 @pytest.mark.parametrize(
     ("words", "fix"),
-    [(["a.npy"], "replay=true"), (["a.csv", "page=ture"], "true nor false"), ([], "No INPUT")],
+    [
+        *(([name], "replay=true") for name in ("a.npy", "a.flac", "a.bdf", "a.mat:data.RCG")),
+        (["a.csv", "page=ture"], "true nor false"),
+        ([], "No INPUT"),
+    ],
 )
 def test_what_cannot_be_followed_is_refused_at_once(cli, words, fix, tmp_path, capsys):
     assert cli("live", *words, f"out={tmp_path}") == 2

@@ -92,3 +92,7 @@ def test_any_rows_are_read_or_refused(read, body):
         assert "list.csv" in str(error)
     else:
         assert all(entry.recording and (entry.rate_hz is None or entry.rate_hz > 0) for entry in entries)
+
+
+def test_a_folder_stands_for_its_manifest(manifest):
+    assert io.read_manifest(manifest.parent) == io.read_manifest(manifest)

@@ -3,6 +3,7 @@ import pytest
 import torch
 
 from rfcardi.datasets.labels import bumps
+from rfcardi.errors import InputError
 from rfcardi.inference.assembly import assemble, fill_missed
 from rfcardi.tasks.cycles import CycleTask, middle_cycle
 from rfcardi.tasks.ega import Eccentricity, align_gradients
@@ -80,3 +81,9 @@ def test_the_anchor_heads_loss_can_be_chosen(name, expected):
     zeros = torch.zeros(1, 800)
     terms = CycleTask(anchor_loss=name).losses({"cycle": zeros[:, :200], "beat": zeros}, {"ecg": zeros, "beat": zeros})
     assert terms["beat"].item() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("key", ["warmup_epoch", "temperature"])
+def test_ega_refuses_a_setting_that_would_divide_by_zero(key):
+    with pytest.raises(InputError, match=f"task.{key}=0"):
+        CycleTask("ega", **{key: 0})

@@ -50,7 +50,7 @@ class TextFeed:
         if name == STANDARD_INPUT:
             self._path, self._picked, self._read = Path("standard input"), picked or None, _standard_input()
         else:
-            self._path, self._picked = locate(entry.radar) or _not_yet_there(entry.radar)
+            self._path, self._picked = split_growing(entry.radar)
             self._read = _growing_file(self._path)
         self._decoder, self._rest = codecs.getincrementaldecoder("utf-8-sig")("replace"), ""
         self._head: list[str] = []
@@ -181,7 +181,10 @@ def _measure_rate(contents: Contents, chosen: list[Variable], may_wait: bool) ->
     return series.rate_hz, span_s
 
 
-def _not_yet_there(source: str) -> tuple[Path, str | None]:
+def split_growing(source: str) -> tuple[Path, str | None]:
+    """The file of `file:name`, which need not exist yet, and the name picked in it."""
+    if found := locate(source):
+        return found
     name, _, picked = Path(source).name.partition(":")
     return Path(source).with_name(name), picked or None
 
