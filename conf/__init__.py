@@ -1,1 +1,1 @@
-"""Hydra configs: one file a command, one folder a group."""
+"""Hydra configs: one file per command, one folder per group."""

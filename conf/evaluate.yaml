@@ -7,7 +7,7 @@ defaults:
 
 checkpoint: bundled # a checkpoint's path, or bundled for the model that was trained on simulations
 trust: false # let a checkpoint name classes from outside rfcardi
-device: null # the best that there is
+device: null # such as cpu or cuda:1; null is a GPU if there is one
 robustness: false # also score under added noise
 cache: null # a folder; null is $RFCARDI_CACHE, else ~/.cache/rfcardi
 min_confidence: null # trust beats from this probability on; 0 keeps every answer, and null is the decoder's own

@@ -9,4 +9,4 @@ shares: [1.0, 0.8, 0.6, 0.4] # of the labelled time
 inits: [supervised, pretrained, pretrained_sparse] # the arms that are compared
 seeds: 3 # a count from `seed` on, or a list
 pretext_shares: [] # shares of the radar to pre-train on, for the pre-text table
-protocol: equal_tuning # or equal_steps, equal_epochs
+protocol: equal_tuning # how long each cell trains; or equal_steps, equal_epochs

@@ -8,18 +8,18 @@ skip_bad: false # leave out recordings that cannot be read, instead of stopping
 
 subject: null # who was recorded
 signal: null # iq, phase, displacement, acceleration, ranges or spectrogram
-rate_hz: null # samples or frames a second
+rate_hz: null # samples or frames per second
 carrier_hz: null # the radar's frequency
 config: null # a raw capture's settings file
 board: null # a raw capture's antennas: a preset's name or a YAML file
 ecg: null # the reference ECG's file
-ecg_rate_hz: null # its samples a second
+ecg_rate_hz: null # its samples per second
 beats: null # a file of reference beats
 offset_s: null # radar time = clock_scale × reference time + offset_s; null is 0
-clock_scale: null # null is 1
+clock_scale: null # radar seconds per reference second; null is 1
 breath_reference: null # a file of a belt's waveform, or of breathing rates
-belt_rate_hz: null # the belt's samples a second
-time_axis: null # rows or columns
+belt_rate_hz: null # the belt's samples per second
+time_axis: null # rows or columns: the way in which time runs in the radar's matrix
 time_from: null # index ignores time columns; null is stamps
 first_range_m: null # of a matrix of frames × ranges
 range_step_m: null # from one of its ranges to the next

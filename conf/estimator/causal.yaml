@@ -1,8 +1,8 @@
-# The default with no look-ahead: each window's answer rests only on the samples up to its end.
+# The default with no look-ahead: each window's answer depends only on the samples up to its end.
 _target_: rfcardi.beats.causal.CausalRate
 history_s: 40 # how far back each answer looks
 heart_band_bpm: [40, 180] # the heart rates that are searched
 breath_band_bpm: [4, 70] # the breathing rates that are searched
 harmonics: 6 # how many multiples of the rate count
 drift: 0.015 # share by which the underlying rate changes in a second
-sway: 0.06 # the same for its swing with each breath
+sway: 0.06 # the same for its change with each breath

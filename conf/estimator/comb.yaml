@@ -4,4 +4,4 @@ heart_band_bpm: [40, 180] # the heart rates that are searched
 breath_band_bpm: [4, 70] # the breathing rates that are searched
 harmonics: 6 # how many multiples of the rate count
 drift: 0.015 # share by which the underlying rate changes in a second
-sway: 0.06 # the same for its swing with each breath
+sway: 0.06 # the same for its change with each breath

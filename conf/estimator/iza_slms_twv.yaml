@@ -12,4 +12,4 @@ tracker:
   _target_: rfcardi.rates.Tracker
   heart_band_bpm: [60, 120] # the heart rates that are searched
   max_jump_bpm: 10 # the largest change from one window to the next; null is any
-  patience: 5 # windows after which a larger jump is believed
+  patience: 5 # windows after which a larger jump is accepted

@@ -8,4 +8,4 @@ tracker:
   heart_band_bpm: [48, 120] # the heart rates that are searched
   breath_band_bpm: [6, 36] # the breathing rates that are searched
   max_jump_bpm: null # the largest change from one window to the next; null is any
-  patience: 5 # windows after which a larger jump is believed
+  patience: 5 # windows after which a larger jump is accepted

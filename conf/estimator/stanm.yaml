@@ -1,7 +1,7 @@
 # Sun et al.: stepwise atomic norm minimisation.
 _target_: rfcardi.rates.stanm.Stanm
 rate_hz: 4 # the signal is resampled to this
-harmonics: 4 # how many multiples of the rate count
+harmonics: 4 # how many multiples of the breathing rate are removed
 threshold: 1 # a factor on μ; lower finds weaker lines
 demodulate: false # true reads the phase in place of I/Q
 tracker:
@@ -9,4 +9,4 @@ tracker:
   heart_band_bpm: [48, 120] # the heart rates that are searched
   breath_band_bpm: [6, 36] # the breathing rates that are searched
   max_jump_bpm: null # the largest change from one window to the next; null is any
-  patience: 5 # windows after which a larger jump is believed
+  patience: 5 # windows after which a larger jump is accepted
