@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A fault that the user can mend. The message names the file or key, the cause and the fix."""
+    """A fault that the user can correct. The message names the file or key, the cause and the fix."""
 
 
 class OtherRunError(InputError):
@@ -12,7 +12,7 @@ class OtherRunError(InputError):
 
 
 class UnfinishedError(RuntimeError):
-    """Training stopped before its end. The same call goes on from its last checkpoint."""
+    """Training stopped before its end. The same call resumes from its last checkpoint."""
 
 
 def require_choice(name: str, value: object, allowed: Iterable[object]) -> None:

@@ -10,7 +10,7 @@ _FRAMEWORKS = {"torch", "torchvision", "pytorch_lightning", "lightning_fabric", 
 
 
 def origin(module: str | None) -> Origin:
-    """By a module's name. `framework` includes Python itself, and `user` scripts and notebooks."""
+    """The origin of a module. `framework` includes Python itself, and `user` includes scripts and notebooks."""
     package = str(module).partition(".")[0]
     if package == "rfcardi":
         return "rfcardi"

@@ -18,7 +18,7 @@ class Ecg:
 
     Attributes:
         samples: The lead, in any unit. Missing samples are NaN.
-        rate_hz: Samples a second.
+        rate_hz: Samples per second.
         start_s: The time of the first sample, counted from the radar's first. It may be negative.
 
     Example:
@@ -46,7 +46,7 @@ class Ecg:
 
 @dataclass(frozen=True, eq=False)
 class RateLog:
-    """A reference's rates a minute, at rising times on the radar's clock. NaN is unknown. It holds no beats."""
+    """A reference's rates per minute, at rising times on the radar's clock. NaN is unknown. It holds no beats."""
 
     times_s: Float[np.ndarray, "entry"]
     bpm: Float[np.ndarray, "entry"]
@@ -66,8 +66,8 @@ class Recording:
 
     Attributes:
         name: Names the recording in messages and result files.
-        samples: Complex for `iq` and real otherwise, and always finite: where `missing` is set, it holds filler.
-        rate_hz: Samples a second.
+        samples: Complex for `iq` and real otherwise, and always finite: where `missing` is set, values are made up.
+        rate_hz: Samples per second.
         signal: `iq`, `phase` (radians), `displacement` or `acceleration`. A `spectrogram` is ready-made model input,
             whose rows are channel by frequency, flattened.
         missing: True for each sample that was lost.
@@ -198,7 +198,7 @@ def _number(owner: str, key: str, value: Any, above: float = 0.0) -> float:
 def _beat_times(owner: str, values: Any) -> Float[np.ndarray, "beat"]:
     times_s = _numbers(owner, "beats_s", values)
     if np.iscomplexobj(times_s) or np.squeeze(times_s).ndim > 1 or not np.isfinite(times_s).all():
-        raise InputError(f"{owner}: beats_s is not a list of finite times. Give one time a beat, in seconds.")
+        raise InputError(f"{owner}: beats_s is not a list of finite times. Give one time per beat, in seconds.")
     return np.sort(times_s, axis=None)
 
 

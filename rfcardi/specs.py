@@ -77,7 +77,7 @@ def default_spec(part: str) -> Spec:
 
 
 class KeepsArguments:
-    """An object that knows those of its constructor's arguments that are plain values, so that a file can hold them."""
+    """An object that keeps its constructor's arguments, if they are plain values, so that a file can store them."""
 
     plain_arguments: dict[str, Any]
 

@@ -57,7 +57,7 @@ def test_lists_and_numpy_numbers_survive_the_cache():
         ({"missing": [2, 5]}, "each of the 9 samples"),
         ({"missing": np.arange(9)}, "True or 1"),
         ({"beats_s": [1.0, np.nan]}, "finite times"),
-        ({"beats_s": np.ones((2, 2))}, "one time a beat"),
+        ({"beats_s": np.ones((2, 2))}, "one time per beat"),
         ({"ecg": np.ones(9)}, "rfcardi.Ecg"),
         ({"rate_hz": "100"}, "rate_hz='100'"),
         ({"carrier_hz": -1}, "carrier_hz=-1"),

@@ -1,4 +1,4 @@
-"""One account of the heart in a stretch of signal: a network's evidence, the rhythm and the own template together.
+"""The beats of one stretch of signal, from a network's output, the rhythm and the recording's own template together.
 
 Beats give a template, and the template gives better beats. That is repeated from several starts, since the first
 guess of the rate may be half or twice the true one, or the rhythm may have no rate at all.
@@ -31,16 +31,16 @@ from rfcardi.signal.octaves import smooth
 Wave = Float[np.ndarray, "time"]
 
 _ALL_RHYTHMS = (STEADY, USUAL, SWAYING, ECTOPIC, IRREGULAR)
-# Each round raises the beats' probabilities to this power before it learns the template. A faint template grows only
-# from squared ones. They fit noise too, so plain rounds come last, and what was noise fades again.
+# Each round raises the beats' probabilities to this power before it learns the template. A weak template improves only
+# with squared ones. Those also fit noise, so rounds with the power 1 come last and undo that.
 _TRIAL_ROUNDS, _SEARCH_ROUNDS, _FINAL_ROUNDS = (2, 2, 1), (2, 2, 2, 2, 1), (1, 1)
-# Until the best template is this clear, the search goes on from it and from no rhythm, at most so often.
+# While the best template's clarity is below this, it and the start with no rate are improved, at most so often.
 _FOUND_CLARITY, _SEARCHES = 6.0, 3
-# The log likelihood by which another start must beat the rate track's own. Twice the beats fit noise twice as well.
+# The log likelihood by which another start must exceed the track's own. Twice as many beats fit more noise.
 _FASTER_MARGIN, _SLOWER_MARGIN, _IRREGULAR_MARGIN = 22.0, 10.0, 10.0
-# And what a rate pays for the square of its log distance from a resting one.
+# A rate's log likelihood falls by this times the square of its log distance from a resting rate.
 _UNUSUAL_RATE_COST = 20.0
-# A beat's second burst can pass for a beat. So a clear template's rate is doubled only if it fits this well halfway.
+# A second vibration can look like a beat. So a clear template's rate is doubled only if it fits this well halfway.
 _BEAT_HALFWAY, _HALFWAY_REACH_S = 0.65, 0.025
 # A better fit is given up for the track's own rate only if that match is this far from the limit.
 _HALFWAY_DOUBT = 0.15
@@ -48,15 +48,17 @@ _HALFWAY_DOUBT = 0.15
 _BAND_SLACK = 0.08
 # Accounts whose rates are this far apart, as a log distance, are rivals.
 _OTHER_RATE = 0.2
-# A network's output in the mean, and the least that counts. It has seen the rhythm too, so it counts only in part.
+# A network's mean output, the least that counts, and its weight. That is below 1, as it has used the rhythm too.
 MEAN_MARK, _FAINTEST_MARK, _NETWORK_WEIGHT = 0.075, 0.002, 0.35
+# With no network, the first evidence is the bands' `bursts` times this.
 _BURST_WEIGHT = 1.6
-# A faint template has been fitted to noise in part.
+# The weight of a weak template, which is partly noise; of a clear one; and the clarity halfway between them.
 _FAINT_WEIGHT, _CLEAR_WEIGHT, _HALF_CLEAR = 0.75, 1.0, 5.0
 # Noise has heavier tails than a Gaussian, so a very clear beat must match by this much more than half.
 _LIKENESS, _VERY_CLEAR = 0.15, 15.0
-# An early beat, or one after a pause, may match only by this share. The first evidence must vouch for it.
-_UNUSUAL_SHARE, _UNUSUAL_LOG_ODDS, _VOUCHING = 0.4, -8.5, 1.5
+# An early beat, or one after a pause, may match only by this share. It needs support from the first evidence.
+_UNUSUAL_SHARE, _UNUSUAL_LOG_ODDS, _SUPPORT_WEIGHT = 0.4, -8.5, 1.5
+# The log odds against a beat that motion hides, and how fast they grow with the match that is expected there.
 _HIDDEN_LOG_ODDS, _PROOF = 2.0, 0.4
 # The mean interval follows the beats over this time. Below this clarity it keeps to the rate track.
 _MEAN_S, _OWN_MEAN_CLARITY = 7.0, 3.0
@@ -68,9 +70,9 @@ _UNKNOWN_ECHO, _ECHO_PRIOR = 0.6, 0.3
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """The belief that was reached, and what it rests on.
+    """The beats' probabilities, with the mean interval and the template's match that gave them.
 
-    `lead` is the log likelihood over the next best rate. The more `searches` it took, the more noise was fitted.
+    `lead` is the log likelihood minus the next best rate's. The more `searches` it took, the more noise was fitted.
     """
 
     belief: Belief
@@ -109,7 +111,7 @@ def explain(
 
     Args:
         bands: A stretch of the cardiac signal.
-        track_s: A first guess of the mean interval, at 40 frames a second.
+        track_s: A first guess of the mean interval, at 40 frames per second.
         marks: A network's probability of a beat at each sample, if there is one.
         band_bpm: The rates that a start may have.
     """
@@ -187,7 +189,7 @@ def _match_halfway(account: Account) -> float:
 
 def _log_odds(match: Match, belief: Belief, first: Wave) -> Wave:
     """The template's evidence, for a beat as strong as its neighbours were."""
-    # A ratio of second moments: beats that are absent altogether do not lower it, so they cannot excuse themselves.
+    # A ratio of second moments: beats that are wholly absent do not lower it, so a pause is not taken for a fade.
     score = match.score.clip(0)
     moments = (score**2 - match.expected, score * match.expected)
     found, expected = (smooth(belief.beats * moment, _FADE_S * RATE_HZ) for moment in moments)
@@ -199,7 +201,9 @@ def _log_odds(match: Match, belief: Belief, first: Wave) -> Wave:
     hidden = -_HIDDEN_LOG_ODDS - _PROOF * match.expected * (match.expected / (match.clarity + 1e-9)).clip(0, 1)
     usual = weight * strength * (match.score - middle * strength * match.expected)
     unusual = (
-        _UNUSUAL_SHARE * (match.score - _UNUSUAL_SHARE * match.expected / 2) + _VOUCHING * first + _UNUSUAL_LOG_ODDS
+        _UNUSUAL_SHARE * (match.score - _UNUSUAL_SHARE * match.expected / 2)
+        + _SUPPORT_WEIGHT * first
+        + _UNUSUAL_LOG_ODDS
     )
     return np.logaddexp(np.logaddexp(usual, unusual), hidden)
 

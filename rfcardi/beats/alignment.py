@@ -17,8 +17,10 @@ from rfcardi.signal.align import FEWEST_BEATS, MIN_CONFIDENCE, Alignment
 from rfcardi.signal.cardiac import RATE_HZ, gaps
 from rfcardi.signal.rpeaks import reference_beats, refine_peaks
 
+# The mean beat's samples before and after its R peak.
 _BEFORE, _AFTER = round(0.25 * RATE_HZ), round(0.5 * RATE_HZ)
-_TAPER = signal.windows.tukey(_BEFORE + _AFTER, 0.3)
+_TAPER = signal.windows.tukey(_BEFORE + _AFTER, alpha=0.3)
+# Only the start of each recording is used.
 _EXCERPT_S = 120.0
 # Rivals are needed even where the user knows the offset closely. A rival lies at least this far from the best lag.
 _LEAST_REACH_S, _RIVAL_S = 10.0, 0.3
@@ -113,8 +115,7 @@ def _place(
         return None
     confidence = float(1 - rival / match[best])
     near = min(abs(offset_s - peer.offset_s) for peer in peers) < _NEAR_S
-    if abs(offset_s) > max_offset_s or not (
-        confidence >= min_confidence or (near and min_confidence <= MIN_CONFIDENCE)
-    ):
+    accepted = confidence >= min_confidence or (near and min_confidence <= MIN_CONFIDENCE)
+    if abs(offset_s) > max_offset_s or not accepted:
         return None
     return Alignment(name, offset_s, scale, confidence, pooled=True)

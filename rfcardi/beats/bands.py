@@ -1,4 +1,4 @@
-"""The cardiac signal split into octaves and levelled, so that a jolt or a fade counts no more than a quiet beat."""
+"""The cardiac signal split into octaves and scaled by its local level, so that motion counts no more than a beat."""
 
 from dataclasses import dataclass
 
@@ -11,11 +11,15 @@ from rfcardi.signal.octaves import octave_bands, relative_power, smooth, spike_d
 _CENTRES_HZ = (1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 55.0)
 # Faster waves do not repeat from beat to beat, and slower ones have no envelope of their own.
 _FASTEST_WAVE_HZ, _SLOWEST_ENVELOPE_HZ = 32.0, 4.0
+# Spikes are damped from this many times the usual power on.
 _SPIKE_POWER = 2.0
+# The damping is smoothed over this time. This quantile of it is that of an ordinary beat.
 _DAMPED_S, _DAMPED_SHARE = 0.12, 0.4
 # A band's level is taken over this time or most of a period. It is never below this share of the usual level.
 _LEVEL_S, _LEVEL_PERIODS, _LEVEL_FLOOR = 0.1, 0.8, 0.15
+# The limit of a row's gain, and of its values in standard deviations.
 _HIGHEST_GAIN, _CLIP = 1.2, 2.0
+# An envelope is smoothed over the first time, and loses its trend over the second.
 _ENVELOPE_SMOOTH_S, _ENVELOPE_TREND_S = 0.008, 0.12
 # An envelope's logarithm has a floor, which is this share of the power over this time.
 _ENVELOPE_FLOOR, _ENVELOPE_FLOOR_S = 0.3, 0.5
@@ -23,6 +27,10 @@ _ENVELOPE_FLOOR, _ENVELOPE_FLOOR_S = 0.3, 0.5
 _ENVELOPE_LEVEL_SHARE, _ENVELOPE_LEVEL_S = 0.8, 0.3
 # A beat's vibrations are strongest about this long after its R peak.
 _BURST_DELAY_S, _BURST_S, _BURST_TREND_S = 0.08, 0.04, 0.25
+# The slowest octave peaks in the middle of systole and not at its start, so its bursts get this weight.
+_SLOWEST_BURST_WEIGHT = 0.5
+# The log odds of an R peak where the power is the usual one.
+_QUIET_LOG_ODDS = -0.5
 _TINY = 1e-20
 
 
@@ -32,7 +40,7 @@ class Bands:
 
     Attributes:
         rows: Each has about unit variance at all times.
-        gains: The share of a beat's usual size that the levelling leaves. It is 0 where samples are missing.
+        gains: The share of a beat's usual size that the scaling leaves. It is 0 where samples are missing.
         centres_hz: Each row's octave.
         is_wave: False for an envelope.
         bursts: Evidence of an R peak from the vibrations' power alone, as log odds.
@@ -59,9 +67,8 @@ def split_bands(traces: Traces, recorded_hz: float, missing: Bool[np.ndarray, "t
         level = (level + _LEVEL_FLOOR) / (1 + _LEVEL_FLOOR)
         if centre_hz <= _FASTEST_WAVE_HZ:
             scales = level**-0.5
-            parts += [
-                (w * s, np.minimum(s, _HIGHEST_GAIN), centre_hz, True) for w, s in zip(band.real, scales, strict=True)
-            ]
+            for wave, scale in zip(band.real, scales, strict=True):
+                parts.append((wave * scale, np.minimum(scale, _HIGHEST_GAIN), centre_hz, True))
         if centre_hz >= _SLOWEST_ENVELOPE_HZ:
             pooled = power.mean(axis=0)
             envelope = np.log(pooled + _ENVELOPE_FLOOR * _smooth(pooled, _ENVELOPE_FLOOR_S).clip(0) + 1e-9)
@@ -70,11 +77,10 @@ def split_bands(traces: Traces, recorded_hz: float, missing: Bool[np.ndarray, "t
             gain = (1 + _ENVELOPE_LEVEL_SHARE * excess) ** -0.5
             parts.append((detail, gain, centre_hz, False))
             burst = _smooth(envelope, _BURST_S) - _smooth(envelope, _BURST_TREND_S)
-            # The slowest octave swells in the middle of systole, not at its start.
-            bursts += burst if centre_hz > _SLOWEST_ENVELOPE_HZ else 0.5 * burst
+            bursts += burst if centre_hz > _SLOWEST_ENVELOPE_HZ else _SLOWEST_BURST_WEIGHT * burst
     rows, gains, centres_hz, is_wave = map(np.array, zip(*parts, strict=True))
     bursts = np.roll(_soft_clip(bursts), -round(_BURST_DELAY_S * RATE_HZ))
-    return Bands(_soft_clip(rows), gains * left * ~missing, centres_hz, is_wave, (bursts - 0.5) * ~missing)
+    return Bands(_soft_clip(rows), gains * left * ~missing, centres_hz, is_wave, (bursts + _QUIET_LOG_ODDS) * ~missing)
 
 
 def _smooth(x: np.ndarray, deviation_s: float) -> np.ndarray:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from rfcardi.beats.estimator import BeatRate
 from rfcardi.errors import InputError
 
-# The beat finder takes this much in one stretch, and needs the least to learn a template.
+# From the least signal that gives a template to the most that the beat finder takes at one time.
 _HISTORY_RANGE_S = (10.0, 120.0)
 
 
 @dataclass(frozen=True)
 class CausalRate(BeatRate):
-    """`estimate_rates` runs it anew for each window, on the `history_s` seconds that end with that window.
+    """`estimate_rates` runs it again for each window, on the `history_s` seconds that end with that window.
 
     Screening, demodulation and filters see no later sample either, so more samples never change an answer.
     """

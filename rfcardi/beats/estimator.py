@@ -19,17 +19,19 @@ from rfcardi.signal.prepared import prepare
 # Below these, there are too few samples in a beat or too few beats to learn a template from.
 SLOWEST_HZ, SHORTEST_S = 12.0, 15.0
 _BEAT_RANGE_BPM = (36.0, 200.0)
-# The rate of a window with fewer intervals than this leans on the comb's track.
+# The rate of a window with fewer intervals than this is mostly that of the comb's track.
 _FEWEST_INTERVALS = 0.05
-# From this confidence on, a window's rate is its own. Below it, windows within about this time have a say.
+# From this confidence on, a window's rate is its own. Below it, it is mixed with windows about this near.
 _OWN_RATE_CONFIDENCE, _NEIGHBOURS_S, _MOST_NEIGHBOURS = 0.5, 30.0, 120
+# A neighbour's weight is its squared confidence plus this.
+_LEAST_WEIGHT = 0.01
 
 
 @dataclass(frozen=True)
 class BeatRate(HarmonicComb):
     """The comb's track is the first guess. The rhythm and the recording's own template then place each beat.
 
-    It looks ahead: each window's rate rests on up to two minutes. Its confidence is the probability that the rate is
+    It looks ahead: each window's rate depends on up to two minutes. Its confidence is the probability that the rate is
     right within 5 %. A recording that is too slow or too short for a template gets the comb's own answer.
     """
 
@@ -50,7 +52,7 @@ class BeatRate(HarmonicComb):
 
 
 def window_rates(stretch: Stretch, windows: Windows) -> Float[np.ndarray, "window"]:
-    """60 over the expected mean interval inside each window. The windows are on the stretch's own clock."""
+    """60 divided by the expected mean interval inside each window. The windows are on the stretch's own clock."""
     belief = stretch.account.belief
     ends_s = (np.arange(len(belief.frames)) + 0.5) / FRAME_HZ + stretch.shift / RATE_HZ
     rates_bpm = window_means(stretch.track_bpm, windows)
@@ -74,11 +76,11 @@ def window_confidence(stretch: Stretch, windows: Windows) -> Float[np.ndarray, "
 def _steadied(
     rates_bpm: Float[np.ndarray, "window"], confidence: Float[np.ndarray, "window"], windows: Windows
 ) -> Float[np.ndarray, "window"]:
-    """A doubtful window's rate wanders with the noise, so it is drawn to the rate of the surer windows near it."""
+    """A rate of low confidence is noisy, so it is moved toward the rates of higher confidence near it."""
     starts_s = windows.starts_s
     sample = slice(None, None, max(1, len(starts_s) // _MOST_NEIGHBOURS))
     nearness = np.exp(-0.5 * ((starts_s[:, None] - starts_s[sample]) / _NEIGHBOURS_S) ** 2)
-    weights = nearness * (confidence[sample] ** 2 + 0.01)
+    weights = nearness * (confidence[sample] ** 2 + _LEAST_WEIGHT)
     usual_bpm = np.exp(weights @ np.log(rates_bpm[sample]) / weights.sum(axis=1))
     own = np.minimum(1, confidence / _OWN_RATE_CONFIDENCE) ** 2
     return own * rates_bpm + (1 - own) * usual_bpm

@@ -25,16 +25,19 @@ Beats = Float[np.ndarray, "beat"]
 COMB = HarmonicComb(**{key: value for key, value in read_conf("estimator/default").items() if key != "_target_"})
 # A stretch is judged with this much of its neighbours, and a short last one with enough to be this long.
 _MARGIN, _SHORTEST = 8 * RATE_HZ, 60 * RATE_HZ
+# The standard deviation with which the comb's track is smoothed.
 _TRACK_SMOOTH_S = 2.5
 # A beat is a peak of the belief, so far from a higher one, with this probability within `REACH_S` to either side.
 REACH_S, CLOSEST_S, _LEAST_PROBABILITY = 0.125, 0.28, 0.3
+# The time from a beat's first vibration to its second, and the weight of the second.
 _SYSTOLE_S, _SECOND_BURST = 0.25, 0.4
+# Standard deviations for smoothing the beats' probability, and the mean of the marks around the beats.
 _GATHER_S, _TIMING_S = 0.05, 0.03
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """The account of one stretch, which starts at the recording's sample `first`. It answers for the samples `own`.
+    """The result for one stretch, which starts at the recording's sample `first`. `own` is it without its margins.
 
     Attributes:
         peaks: The beats, as fractional samples of the stretch, on the template's own clock.
@@ -95,16 +98,14 @@ def find_stretches(recording: Recording, marks: Wave | None = None, comb: Harmon
 
 
 def join_stretches(found: Iterable[tuple[Stretch, Beats]]) -> tuple[Beats, Beats]:
-    """The times of the beats that each stretch answers for, and the value that came with each."""
+    """The times of each stretch's own beats, and the value that came with each."""
     times_s, values = np.empty(0), np.empty(0)
     for stretch, value in found:
         beats_s = stretch.beats_s
-        # A beat on the seam may lie just outside both stretches' own samples, or just inside both.
-        after_s = (
-            max(times_s[-1] + CLOSEST_S, stretch.own.start / RATE_HZ - REACH_S)
-            if len(times_s)
-            else stretch.own.start / RATE_HZ
-        )
+        after_s = stretch.own.start / RATE_HZ
+        if len(times_s):
+            # A beat on the border may lie just outside both stretches' own samples, or just inside both.
+            after_s = max(times_s[-1] + CLOSEST_S, after_s - REACH_S)
         kept = (beats_s >= after_s) & (beats_s <= (stretch.own.stop - 1) / RATE_HZ)
         times_s, values = np.append(times_s, beats_s[kept]), np.append(values, value[kept])
     return times_s, values

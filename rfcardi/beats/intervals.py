@@ -3,6 +3,7 @@
 A hidden semi-Markov model whose state is the last interval. One more state stands for a pause of any length.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -10,28 +11,34 @@ from functools import cache
 import numpy as np
 from jaxtyping import Float, Int
 
-from rfcardi.beats.paths import BLOCK, Transitions, forward_backward
+from rfcardi.beats.paths import BLOCK_FRAMES, Transitions, forward_backward
 from rfcardi.signal.cardiac import RATE_HZ
 
 FRAME_HZ = 40
 RESTING_INTERVAL_S = 0.78
-_SAMPLES_A_FRAME = RATE_HZ // FRAME_HZ
+_SAMPLES_PER_FRAME = RATE_HZ // FRAME_HZ
 # Intervals last from 0.3 to 2 s.
-_SHORTEST, _LONGEST = BLOCK, 2 * FRAME_HZ
+_SHORTEST, _LONGEST = BLOCK_FRAMES, 2 * FRAME_HZ
 # Each state's length in frames. The last is a piece of a pause.
 _LENGTHS = np.append(np.arange(_SHORTEST, _LONGEST + 1), _SHORTEST)
 _LOG_INTERVALS_S = np.log(_LENGTHS[:-1] / FRAME_HZ)
+# Frames with no evidence at each end, so that a path may start and end inside an interval.
 _MARGIN = _LONGEST + 4
+# The mean intervals that have a table of transitions: 0.3 to 1.8 s, 2 % apart.
 _LOG_MEANS_S = np.arange(-1.2, 0.62, 0.02)
 # An interval carries over to the next only within this log distance of the mean.
 _LARGEST_MEMORY = 0.25
+# The standard deviation of a log interval that does not follow the rhythm.
 _SURPRISE_SPREAD = 0.55
-_PAUSE_SHARE, _PAUSES_A_SURPRISE, _PAUSE_ENDS = 1e-4, 0.02, 0.15
+# A pause starts with this probability, plus this share of the rhythm's surprises. Each piece ends it with the third.
+_PAUSE_SHARE, _PAUSES_PER_SURPRISE, _PAUSE_ENDS = 1e-4, 0.02, 0.15
 # One beat may be left out of any rhythm.
 _DROPPED_SHARE, _DROPPED_SPREAD = 3e-4, 0.06
 # The recording's own rhythm: its log odds, the blur of its intervals, and the share of intervals that it has not shown.
 _OWN_LOG_PRIOR, _OWN_SPREAD, _OWN_SURPRISES = -15.0, 0.05, 0.1
+# The standard deviation that rounding to frames adds to an interval.
 _ROUNDING_FRAMES = 0.45
+# Evidence is clipped here, so that its products cannot overflow.
 _STRONGEST_LOG_ODDS = 30.0
 
 
@@ -43,7 +50,7 @@ class RhythmModel:
         spread: Its standard deviation.
         memory: The share of the last interval's distance from the mean that carries over.
         surprises: The share of intervals that may have any length.
-        log_prior: Log odds of this rhythm. A loose one pays for fitting noise so well.
+        log_prior: Log odds of this rhythm. They are low for a loose one, because it also fits noise well.
     """
 
     spread: float
@@ -81,7 +88,7 @@ class Belief:
 
 
 def frame_count(samples: int) -> int:
-    return -(-samples // _SAMPLES_A_FRAME)
+    return math.ceil(samples / _SAMPLES_PER_FRAME)
 
 
 def weigh_beats(
@@ -93,14 +100,14 @@ def weigh_beats(
     """Combine evidence at 200 Hz with each rhythm about the mean interval, and average by how well each fits.
 
     With an `earlier` belief, the recording's own intervals are one more rhythm. So a heart that often pauses or beats
-    early pays little for doing so again.
+    early needs less evidence for the next such beat.
     """
     odds = np.exp(log_odds.clip(-_STRONGEST_LOG_ODDS, _STRONGEST_LOG_ODDS), dtype=float)
-    odds = np.pad(odds, (0, -len(odds) % _SAMPLES_A_FRAME), constant_values=1).reshape(-1, _SAMPLES_A_FRAME)
-    framed = odds @ np.full(_SAMPLES_A_FRAME, 1 / _SAMPLES_A_FRAME)
-    before, after = _MARGIN, _MARGIN + -(len(framed) + 2 * _MARGIN) % BLOCK
+    odds = np.pad(odds, (0, -len(odds) % _SAMPLES_PER_FRAME), constant_values=1).reshape(-1, _SAMPLES_PER_FRAME)
+    framed = odds @ np.full(_SAMPLES_PER_FRAME, 1 / _SAMPLES_PER_FRAME)
+    before, after = _MARGIN, _MARGIN + -(len(framed) + 2 * _MARGIN) % BLOCK_FRAMES
     evidence = np.pad(framed, (before, after), constant_values=1)
-    tables = _table_of(np.pad(mean_s, (before, after), mode="edge")[BLOCK // 2 :: BLOCK])
+    tables = _table_of(np.pad(mean_s, (before, after), mode="edge")[BLOCK_FRAMES // 2 :: BLOCK_FRAMES])
     runs = [forward_backward(evidence, _transitions(rhythm), tables, _LENGTHS) for rhythm in rhythms]
     fits = [run.log_likelihood + rhythm.log_prior for run, rhythm in zip(runs, rhythms, strict=True)]
     if earlier is not None:
@@ -112,7 +119,7 @@ def weigh_beats(
     lengths = weights @ [run.lengths[before:-after] for run in runs]
     regular = sum(weights[number] for number, rhythm in enumerate(rhythms) if rhythm.surprises <= USUAL.surprises)
     return Belief(
-        beats=(odds * (frames / framed / _SAMPLES_A_FRAME)[:, None]).ravel()[: len(log_odds)],
+        beats=(odds * (frames / framed / _SAMPLES_PER_FRAME)[:, None]).ravel()[: len(log_odds)],
         frames=frames,
         intervals_s=np.maximum(lengths / (frames + 1e-300), _SHORTEST) / FRAME_HZ,
         log_likelihood=log_likelihood,
@@ -146,7 +153,7 @@ def _transitions(rhythm: RhythmModel) -> Transitions:
     rows[:, 1:, :-1] = (1 - rhythm.surprises) * _log_normal(means + carried[:, 1:, None], spread)
     rows[:, 1:, :-1] += rhythm.surprises * _log_normal(means, _SURPRISE_SPREAD)
     rows[:, 1:, :-1] += _DROPPED_SHARE * _log_normal(means + np.log(2), _DROPPED_SPREAD) * (means < 0)
-    rows[:, 1:, -1] = _PAUSE_SHARE + _PAUSES_A_SURPRISE * rhythm.surprises
+    rows[:, 1:, -1] = _PAUSE_SHARE + _PAUSES_PER_SURPRISE * rhythm.surprises
     rows[:, 0, :_SHORTEST], rows[:, 0, -1] = _PAUSE_ENDS / _SHORTEST, 1 - _PAUSE_ENDS
     return Transitions(rows / rows.sum(axis=2, keepdims=True), row_of)
 

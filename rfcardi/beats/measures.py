@@ -1,7 +1,8 @@
 """What can be measured of each beat that was found. The confidence is computed from these.
 
 Each measure is scaled by a logarithm or the like, so that its values are spread evenly. A small number is added
-before each logarithm, below which differences mean nothing.
+before each logarithm, below which differences mean nothing. `calibration.yaml` is fitted to these exact formulas: after
+any change, run `experiments/calibrate.py` again.
 """
 
 from collections.abc import Sequence
@@ -49,11 +50,12 @@ _SAME_RATE, _SAME_INTERVAL = 0.1, 0.06
 _CLEAR = 10.0
 # A moment that matches the template by this share looks like a beat.
 _LOOKS_LIKE_A_BEAT = 0.7
+# The shortest and the longest lag at which a machine's exact repeats are sought.
 _REPEAT_LAGS_S = (4.0, 8.0)
 
 
 def rate_measures(stretch: Stretch) -> Measures:
-    """What the rhythm, the template and the comb say of each beat."""
+    """Each beat's measures from the rhythm, the template and the comb."""
     intervals = np.log(np.diff(stretch.peaks, prepend=stretch.peaks[:1] - stretch.account.interval_s * RATE_HZ))
     whole = _of_the_account(stretch) | _of_the_bands(stretch) | _of_the_intervals(intervals[1:])
     changes = np.abs(np.diff(intervals, prepend=intervals[:1], append=intervals[-1:]))
@@ -67,7 +69,7 @@ def rate_measures(stretch: Stretch) -> Measures:
 
 
 def beat_measures(stretch: Stretch, witnesses: Sequence[Wave]) -> Measures:
-    """The rate's measures, and the mean over the witnesses of what their marks say of each beat."""
+    """The rate's measures, and the mean of the measures from each network's beat output."""
     each = [_of_the_marks(stretch, witness[stretch.span]) for witness in witnesses]
     return rate_measures(stretch) | {name: np.mean([one[name] for one in each], axis=0) for name in each[0]}
 
@@ -102,7 +104,7 @@ def _of_the_bands(stretch: Stretch) -> dict[str, float]:
 
 
 def _repetition(rows: Float[np.ndarray, "row time"]) -> Float[np.ndarray, "row"]:
-    """Each row's highest correlation with itself some seconds later. A machine keeps time that long; a heart drifts."""
+    """Each row's highest correlation with itself some seconds later. It is high for a machine and low for a heart."""
     samples, (first, last) = rows.shape[1], (round(lag_s * RATE_HZ) for lag_s in _REPEAT_LAGS_S)
     size = fft.next_fast_len(samples + last, real=True)
     lags = np.arange(min(first, samples // 3), min(last, samples // 2 + 1))

@@ -6,8 +6,9 @@ import numba
 import numpy as np
 from jaxtyping import Float, Int
 
-BLOCK = 12
-"""No state is shorter than so many frames. They do not depend on each other, so one matrix product serves them all."""
+BLOCK_FRAMES = 12
+"""No state is shorter than so many frames. So these frames are independent, and one matrix product serves all."""
+# The weights are scaled back this often, so that they cannot overflow.
 _RESCALE_BLOCKS = 16
 
 
@@ -54,21 +55,21 @@ def _forward(
 ) -> tuple[Float[np.ndarray, "state frame"], Float[np.ndarray, "block"]]:
     """The weight of all paths whose last state ends in each frame, and the scales that were divided out."""
     states, reach = len(lengths), lengths.max()
-    arriving, leaving = np.empty((states, BLOCK)), np.empty((states, BLOCK))
+    arriving, leaving = np.empty((states, BLOCK_FRAMES)), np.empty((states, BLOCK_FRAMES))
     past, scales = np.zeros((states, len(odds) + reach)), np.ones(len(tables))
     past[-1, : lengths[-1]] = 1 / lengths[-1]
     for block, table in enumerate(tables):
-        start, stop, used = block * BLOCK, (block + 1) * BLOCK, row_of[table].max() + 1
+        start, stop, used = block * BLOCK_FRAMES, (block + 1) * BLOCK_FRAMES, row_of[table].max() + 1
         here, arriving[:used] = odds[start:stop], 0
         for state in range(states):
             ending, pooled = past[state, start:stop], arriving[row_of[table, state]]
-            for frame in range(BLOCK):
+            for frame in range(BLOCK_FRAMES):
                 ending[frame] *= here[frame] if state < states - 1 else 1
                 pooled[frame] += ending[frame]
         np.dot(rows[table, :used].T, arriving[:used], leaving)
         for state in range(states):
             later = past[state, start + lengths[state] :]
-            for frame in range(BLOCK):
+            for frame in range(BLOCK_FRAMES):
                 later[frame] = leaving[state, frame]
         if (len(tables) - 1 - block) % _RESCALE_BLOCKS == 0:
             scales[block] = past[:, stop : stop + reach].sum()
@@ -88,23 +89,27 @@ def _backward(
 ) -> tuple[Float[np.ndarray, "frame"], Float[np.ndarray, "frame"], Float[np.ndarray, "state"]]:
     """The first three parts of `Posterior`. It overwrites `past` with the weight of all paths that follow."""
     states, reach = len(lengths), lengths.max()
-    arriving, leaving, visits = np.empty((states, BLOCK)), np.empty((states, BLOCK)), np.zeros((states, BLOCK))
+    arriving, leaving, visits = (
+        np.empty((states, BLOCK_FRAMES)),
+        np.empty((states, BLOCK_FRAMES)),
+        np.zeros((states, BLOCK_FRAMES)),
+    )
     beats, weighted, future = np.zeros(len(odds)), np.zeros(len(odds)), past
     future[:, len(odds) :] = 1
     for block in range(len(tables) - 1, -1, -1):
-        start, stop, table = block * BLOCK, (block + 1) * BLOCK, tables[block]
+        start, stop, table = block * BLOCK_FRAMES, (block + 1) * BLOCK_FRAMES, tables[block]
         if scales[block] != 1:
             future[:, stop : stop + reach] *= 1 / scales[block]
         for state in range(states):
             later = future[state, start + lengths[state] :]
-            for frame in range(BLOCK):
+            for frame in range(BLOCK_FRAMES):
                 leaving[state, frame] = later[frame]
         used = row_of[table].max() + 1
         np.dot(rows[table, :used], leaving, arriving[:used])
         here, block_beats, block_weighted = odds[start:stop], beats[start:stop], weighted[start:stop]
         for state in range(states - 1):
             ending, ahead = past[state, start:stop], arriving[row_of[table, state]]
-            for frame in range(BLOCK):
+            for frame in range(BLOCK_FRAMES):
                 probability = ending[frame] * ahead[frame]
                 visits[state, frame] += probability
                 block_beats[frame] += probability

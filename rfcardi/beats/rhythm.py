@@ -4,13 +4,14 @@ import numpy as np
 from jaxtyping import Float, Int
 
 _SHORTEST_S, _LONGEST_S = 0.3, 2.0
-# A change of interval costs its size in these units, up to a cap: an irregular beat stays affordable.
+# A change of interval costs its size in these units, up to a limit, so that an irregular beat remains possible.
 _USUAL_CHANGE, _CHANGE_CAP = 0.1, 2.5
+# The cost of starting a new chain of beats after a pause.
 _RESTART = 2 * _CHANGE_CAP
 
 
 def follow_rhythm(times_s: Float[np.ndarray, "peak"], evidence: Float[np.ndarray, "peak"]) -> Int[np.ndarray, "beat"]:
-    """The candidates that best trade their evidence (log odds) against changes of interval.
+    """The candidates whose evidence (log odds), minus the cost of their changes of interval, is highest.
 
     A Viterbi search over pairs of successive beats. The chain may break, so a pause invents no beat.
     """

@@ -11,7 +11,7 @@ from rfcardi.signal.cardiac import RATE_HZ
 from rfcardi.signal.filters import bandpass
 from rfcardi.signal.motion import echoes, follows_arc, motion
 
-# Above breathing, a still chest turns the phase of a 60 GHz echo by a few radians a second, and a walker by hundreds.
+# Above breathing, a still chest turns the phase of a 60 GHz echo by a few radians per second, and a walker by hundreds.
 _BAND_HZ, _FASTEST_RAD_PER_S = (0.8, 8.0), 20.0
 # The speed is a median over this time, so that a slip of the phase does not count.
 _LASTING_S = 5

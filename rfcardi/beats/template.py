@@ -3,6 +3,7 @@
 Each part of the recording is matched with the template of all other parts, so a beat never confirms itself.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,15 +14,18 @@ from scipy import fft, ndimage
 from rfcardi.beats.bands import Bands
 from rfcardi.signal.cardiac import RATE_HZ
 
+# The template's samples before and after its R peak.
 _BEFORE, _AFTER = round(0.25 * RATE_HZ), round(0.5 * RATE_HZ)
 _LENGTH = _BEFORE + _AFTER
 # Most of a beat's energy lies within so many samples, whose middle is so many after its R peak.
 _ENERGY_LENGTH, _ENERGY_DELAY = round(0.3 * RATE_HZ), round(0.1 * RATE_HZ)
+# The length of a part that is matched with the template of all others.
 _PART_S, _FEWEST_PARTS = 4.0, 3
 # A template spans at most this many intervals, the taper at each of its ends included.
 _LONGEST_INTERVALS, _TAPER_SHARE = 1.15, 0.15
 # This share of the beats' own signal counts as noise, since no two beats are quite alike.
 _MISFIT = 0.2
+# Added to the diagonal of the rows' correlation, so that similar rows do not get large opposite weights.
 _RIDGE = 0.2
 # Little of a beat repeats above 50 Hz, so a template keeps only every second sample. Its score keeps them all.
 _STEP = 2
@@ -49,8 +53,8 @@ class OwnTemplate:
     def __init__(self, bands: Bands) -> None:
         self.samples = bands.rows.shape[1]
         self.parts = max(_FEWEST_PARTS, round(self.samples / RATE_HZ / _PART_S))
-        self.part = -(-self.samples // self.parts)
-        self.kept = fft.next_fast_len(-(-(self.part + _LENGTH) // _STEP), real=True)
+        self.part = math.ceil(self.samples / self.parts)
+        self.kept = fft.next_fast_len(math.ceil((self.part + _LENGTH) / _STEP), real=True)
         self.size = _STEP * self.kept
         self.spectra = self._spectra(self._cut(bands.rows * bands.gains, _BEFORE, _AFTER))
         # The share of a beat's energy that the gains leave.

@@ -1,4 +1,4 @@
-"""Prepared data on disk, found again by content, settings and code, so that it cannot go stale."""
+"""Prepared data on disk, found again by content, settings and code, so that it is never out of date."""
 
 import hashlib
 import json
@@ -27,6 +27,8 @@ FORMAT_VERSION = 1
 Source = Entry | Recording
 _PATH_FIELDS = ("radar", "config", "board", "ecg", "beats", "breath_reference")
 _PREPARING_CODE = ("signal", "radar", "io", "focus", "rates", "beats", "datasets")
+# An array's file holds float32 values, and ends with its shape as JSON.
+_VALUE_BYTES, _FOOTER_BYTES = 4, 128
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class DiskArray:
         count = min(self.length, self.length if stop is None else stop) - start
         flat = np.empty(count * size, "<f4")
         with self.path.open("rb") as file:
-            file.seek(4 * start * size)
+            file.seek(_VALUE_BYTES * start * size)
             file.readinto(flat.data)
         return flat.reshape(count, size).T.reshape(*self.shape, count)
 
@@ -68,7 +70,7 @@ class Cached:
 
     @property
     def fingerprints(self) -> set[str]:
-        """What a checkpoint keeps, to know this recording or a part of it again."""
+        """What a checkpoint keeps, to recognise this recording or a part of it."""
         return {self.fingerprint, *self.marks}
 
     def load(self) -> Recording:
@@ -99,10 +101,10 @@ class Cached:
                 for block in make(self.load()):
                     file.write(np.moveaxis(block, -1, 0).astype("<f4").tobytes())
                     length += block.shape[-1]
-                file.write(json.dumps([length, block.shape[:-1]]).encode().ljust(128))
+                file.write(json.dumps([length, block.shape[:-1]]).encode().ljust(_FOOTER_BYTES))
 
         with _once(path, write).open("rb") as file:
-            file.seek(-128, os.SEEK_END)
+            file.seek(-_FOOTER_BYTES, os.SEEK_END)
             length, shape = json.loads(file.read())
         return DiskArray(path, length, tuple(shape))
 

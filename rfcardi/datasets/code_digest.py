@@ -16,7 +16,7 @@ import numpy as np
 from rfcardi.origins import origin
 
 _ROOT = Path(__file__).parents[2]
-# What these read is hashed by its content, so a new reader need not make old runs stale.
+# What these read is hashed by its content, so a new reader does not invalidate old runs.
 _NOT_FOLLOWED = ("rfcardi.io", "rfcardi.focus", "rfcardi.datasets.cache", "rfcardi.datasets.sources")
 _PLAIN = (str, bytes, int, float, complex, range, slice, Path, NoneType, EllipsisType)
 # Where methods, properties, partial and decorated functions keep what they call.

@@ -1,5 +1,6 @@
 """The LightningDataModule: recordings in, batches out."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -18,6 +19,8 @@ from rfcardi.recording import Recording
 from rfcardi.signal.cardiac import RATE_HZ
 from rfcardi.signal.motion import motion
 from rfcardi.specs import Spec, build, default_spec
+
+_LEAST_LABELLED_S = 2
 
 
 class RadarDataModule(LightningDataModule):
@@ -72,7 +75,7 @@ class RadarDataModule(LightningDataModule):
         view, cached = change.view(self.features), gather(recordings)
         self.frames, self.targets = self._tracks(cached)
         self.spans = take_share(_labelled_spans(self.targets), share, seed)
-        if (seconds := sum(map(len, self.spans)) / RATE_HZ) < 2:
+        if (seconds := sum(map(len, self.spans)) / RATE_HZ) < _LEAST_LABELLED_S:
             advice = "lower pretext_labels.min_confidence; `rfcardi predict` tells why beats are in doubt"
             if make_targets is ecg_targets:
                 advice = "check that offset_s and ecg_rate_hz make the ECG overlap the radar"
@@ -94,7 +97,7 @@ class RadarDataModule(LightningDataModule):
 
     @property
     def steps_per_epoch(self) -> int:
-        return -(-len(self.train_windows) // self.batch_size)
+        return math.ceil(len(self.train_windows) / self.batch_size)
 
     def train_dataloader(self) -> DataLoader[Window]:
         processes, rank = (self.trainer.world_size, self.trainer.global_rank) if self.trainer else (1, 0)

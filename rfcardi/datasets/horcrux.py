@@ -10,14 +10,17 @@ from rfcardi.datasets.augment import Augment, Targets
 from rfcardi.datasets.features import Features, Frames, Spectrogram
 from rfcardi.signal.cardiac import RATE_HZ, Traces
 
+# The mask covers the rows nearest to this frequency.
 _SECOND_VIBRATION_HZ = 22.5
+# The STFT's window and hop in samples, and the median filters' length in frames and in bins.
+_WINDOW, _HOP, _MEDIAN = 64, 16, 9
 
 
 def split_harmonic(traces: Traces) -> tuple[Traces, Traces]:
     """The steady and the percussive part, which sum to the signal (median filtering, Fitzgerald 2010)."""
-    transform = signal.ShortTimeFFT(signal.windows.hann(64, sym=False), hop=16, fs=RATE_HZ)
+    transform = signal.ShortTimeFFT(signal.windows.hann(_WINDOW, sym=False), hop=_HOP, fs=RATE_HZ)
     spectrum = transform.stft(traces)
-    steady, sudden = (ndimage.median_filter(np.abs(spectrum), size) ** 2 for size in ((1, 1, 9), (1, 9, 1)))
+    steady, sudden = (ndimage.median_filter(np.abs(spectrum), size) ** 2 for size in ((1, 1, _MEDIAN), (1, _MEDIAN, 1)))
     harmonic = transform.istft(spectrum * steady / np.maximum(steady + sudden, 1e-30), k1=traces.shape[1])
     return harmonic, traces - harmonic
 

@@ -10,7 +10,7 @@ from scipy import ndimage
 from rfcardi.beats.envelope import envelope_beats
 from rfcardi.beats.sharpening import sharpen_beats
 from rfcardi.recording import Recording
-from rfcardi.signal.cardiac import RATE_HZ, gaps
+from rfcardi.signal.cardiac import FULL_BAND_HZ, RATE_HZ, gaps
 from rfcardi.signal.filters import bandpass, bridge
 from rfcardi.signal.motion import acceleration
 from rfcardi.signal.resample import sample_at
@@ -24,8 +24,18 @@ CYCLE_SAMPLES, R_IN_CYCLE = 200, 0.35
 """A single cycle's samples, and the share of it that comes before its R peak."""
 CYCLE_LENGTHS_S = tuple(hundredths / 100 for hundredths in range(32, 164, 4))
 """The classes of a cycle's length."""
-# Seconds of ECG this many times larger than usual are a loose electrode, not a heartbeat.
-_ARTEFACT = 4.0
+LONGEST_DELAY_S = 0.25
+"""A peak of the radar's envelope belongs to an R peak within this time."""
+USUAL_INTERVAL_S, USUAL_DELAY_S = 0.8, 0.05
+"""The beat interval, and the delay from R to the vibration, where the labels do not give them."""
+# Where the ECG's largest value within this time is so many times the usual one, an electrode is loose.
+_ARTEFACT_S, _ARTEFACT = 2, 4.0
+# The ECG is scaled by its median power over windows of this length.
+_POWER_S = 4
+# A list of beats covers the time from this long before its first to this long after its last.
+_BEYOND_BEATS_S = 0.2
+# The envelope's beats are moved by about this much to sharpen them. This percentile of their heights becomes 1.
+_SHARPEN_S, _FULL_HEIGHT_PERCENT = 0.04, 75
 _NARROWEST_S = 0.5 / RATE_HZ
 
 logger = logging.getLogger(__name__)
@@ -60,7 +70,7 @@ def truth(recording: Recording) -> Truth:
     beats_s = np.sort(np.empty(0) if beats_s is None else beats_s)
     known = np.isfinite(ecg)
     if lead is None and len(beats_s):
-        known = (times_s > beats_s[0] - 0.2) & (times_s < beats_s[-1] + 0.2)
+        known = (times_s > beats_s[0] - _BEYOND_BEATS_S) & (times_s < beats_s[-1] + _BEYOND_BEATS_S)
     inside = beats_s[(beats_s >= 0) & (beats_s <= times_s[-1])]
     return Truth(ecg, inside[known[np.round(inside * RATE_HZ).astype(int)]], known)
 
@@ -72,20 +82,20 @@ def ecg_targets(recording: Recording) -> Targets:
     usable = reference.known & ~gaps(recording, len(reference.ecg))
     if (lead := np.isfinite(reference.ecg)).any():
         filled = np.nan_to_num(reference.ecg)
-        size = ndimage.maximum_filter1d(np.abs(filled), 2 * RATE_HZ)
+        size = ndimage.maximum_filter1d(np.abs(filled), _ARTEFACT_S * RATE_HZ)
         usable &= size <= _ARTEFACT * np.median(size[lead])
-        power = ndimage.uniform_filter1d(filled**2, 4 * RATE_HZ)
+        power = ndimage.uniform_filter1d(filled**2, _POWER_S * RATE_HZ)
         targets[0] /= np.sqrt(np.median(power[lead])) or np.nan
     return np.where(usable, targets, np.nan)
 
 
 def pretext_targets(recording: Recording, width_s: float = BEAT_WIDTH_S) -> Targets:
     """The sparse signal of the first vibrations, and a bump of height 1 on each. No ECG is read."""
-    traces = acceleration(recording, RATE_HZ, high_hz=80)
+    traces = acceleration(recording, RATE_HZ, high_hz=FULL_BAND_HZ[1])
     beats_s, heights = envelope_beats(traces, RATE_HZ)
-    nearby = ndimage.gaussian_filter1d(bumps(beats_s, 1.0, traces.shape[1]), 0.04 * RATE_HZ)
+    nearby = ndimage.gaussian_filter1d(bumps(beats_s, 1.0, traces.shape[1]), _SHARPEN_S * RATE_HZ)
     beats_s, _ = sharpen_beats(traces, RATE_HZ, beats_s, nearby)
-    heights = np.minimum(heights / np.percentile(heights, 75), 1) if len(heights) else heights
+    heights = np.minimum(heights / np.percentile(heights, _FULL_HEIGHT_PERCENT), 1) if len(heights) else heights
     targets = np.stack([bumps(beats_s, heights, traces.shape[1], width_s), bumps(beats_s, 1.0, traces.shape[1])])
     return np.where(gaps(recording, traces.shape[1]), np.nan, targets)
 

@@ -1,4 +1,4 @@
-"""Fingerprints of short stretches, by which a part of a recording is known again."""
+"""Fingerprints of short stretches, by which a part of a recording is recognised."""
 
 import numpy as np
 from jaxtyping import Inexact

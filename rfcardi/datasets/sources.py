@@ -13,6 +13,8 @@ from rfcardi.specs import Spec
 
 Sources = str | Path | Iterable[Source | Cached]
 """A manifest's path, or its entries, or recordings in memory."""
+# A message names at most so many recordings.
+_LISTED = 5
 
 logger = logging.getLogger(__name__)
 
@@ -39,9 +41,9 @@ def gather(
     if not good and not faults:
         raise InputError("There are no recordings. Add rows to the manifest.")
     if faults and not (skip_bad and good):
-        more = [f"... and {len(faults) - 5} more."] if len(faults) > 5 else []
-        advice = ["Mend these, or add skip_bad=true to go on without them."] if good else []
-        raise InputError("\n".join([*faults[:5], *more, *advice]))
+        more = [f"... and {len(faults) - _LISTED} more."] if len(faults) > _LISTED else []
+        advice = ["Correct these, or add skip_bad=true to go on without them."] if good else []
+        raise InputError("\n".join([*faults[:_LISTED], *more, *advice]))
     for fault in faults:
         logger.warning("Skipped %s", fault)
     return good
@@ -51,7 +53,7 @@ def labelled(recordings: list[Cached]) -> list[Cached]:
     """Those with an ECG or beat times."""
     if not (found := [recording for recording in recordings if recording.labelled]):
         raise InputError(
-            f"None of {', '.join(r.name for r in recordings[:5])} has a reference. Give ecg and ecg_rate_hz, or "
+            f"None of {', '.join(r.name for r in recordings[:_LISTED])} has a reference. Give ecg and ecg_rate_hz, or "
             "beats; `rfcardi pretrain` and `rfcardi predict` need neither."
         )
     return found

@@ -1,1 +1,1 @@
-"""Scores, reference methods, tables, plots and reports."""
+"""Scores, and the reference rows that use no learning."""

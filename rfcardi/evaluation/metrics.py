@@ -7,6 +7,8 @@ from jaxtyping import Bool, Float, Int
 
 MATCH_TOLERANCE_S = 0.15
 WINDOW_S = 4.0
+RESAMPLES = 2000
+"""The draws of every bootstrap interval."""
 _CALIBRATION_BINS = 10
 _HIGHER_IS_BETTER = {"mse": False, "pcc": True, "peak_error_ms": False, "mdr": False}
 

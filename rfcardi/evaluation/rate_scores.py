@@ -6,18 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 from jaxtyping import Float
 
+from rfcardi.evaluation.metrics import RESAMPLES
 from rfcardi.rates import Rates, Windows
 from rfcardi.rates.interface import PAUSED_SHARE
 from rfcardi.recording import RateLog, Recording
 from rfcardi.signal.rpeaks import hidden_stretches_s, reference_beats
 
 CONSTANT_GUESS_BPM = 75.0
+# An empty estimate counts as the worst answer in this range.
 _HEART_RANGE_BPM = (40.0, 180.0)
+# Shin et al.'s reliability is 0 from this error on.
 _RELIABILITY_BPM = 16.0
 # A longer interval is a hole in the reference, not a heartbeat.
 _LONGEST_INTERVAL_S = 2.5
 # A logged rate holds this far before and after its time.
 _LOG_REACH_S = 5.0
+# A window's mean of the log is taken at so many points.
 _LOG_POINTS = 64
 
 
@@ -54,7 +58,7 @@ class RateTrack:
 def reference_rates(
     beats_s: Float[np.ndarray, "beat"], windows: Windows, holes_s: Float[np.ndarray, "hole"] | None = None
 ) -> Float[np.ndarray, "window"]:
-    """60 over the mean interval inside each window; NaN where the intervals fill less than half of it.
+    """60 divided by the mean interval inside each window; NaN where the intervals fill less than half of it.
 
     An interval that holds one of the times `holes_s`, where a beat may be hidden, is left out.
     """
@@ -155,7 +159,7 @@ def aae_interval(tracks: Sequence[RateTrack], seed: int = 0) -> tuple[float, flo
     if len(scores) < 2:
         return np.nan, np.nan
     errors, windows = np.array([(score["aae_bpm"], score["windows"]) for score in scores]).T
-    drawn = np.random.default_rng(seed).integers(len(scores), size=(2000, len(scores)))
+    drawn = np.random.default_rng(seed).integers(len(scores), size=(RESAMPLES, len(scores)))
     low, high = np.quantile(np.average(errors[drawn], axis=1, weights=windows[drawn]), [0.025, 0.975])
     return float(low), float(high)
 

@@ -1,4 +1,4 @@
-"""What can be had with no learning: a mean beat, placed in three ways."""
+"""The reference rows, which use no learning: a mean beat, placed in three ways."""
 
 from collections.abc import Iterable
 
@@ -6,7 +6,7 @@ import numpy as np
 from jaxtyping import Float
 
 from rfcardi.beats.envelope import radar_beats
-from rfcardi.datasets.labels import Truth
+from rfcardi.datasets.labels import LONGEST_DELAY_S, USUAL_DELAY_S, USUAL_INTERVAL_S, Truth
 from rfcardi.evaluation.metrics import match_beats
 from rfcardi.inference.mean_beat import BEAT_SAMPLES, MeanBeat, cut_beats
 from rfcardi.inference.prediction import Prediction, beat_intervals_s
@@ -24,12 +24,12 @@ def fit_mean_beat(
         total += np.nansum(waves, axis=0)
         count += np.isfinite(waves).sum(axis=0)
         intervals_s += [interval for interval in beat_intervals_s(beats_s) if np.isfinite(interval)]
-        true, found = match_beats(beats_s, found_s, tolerance_s=0.25)
+        true, found = match_beats(beats_s, found_s, tolerance_s=LONGEST_DELAY_S)
         delays_s += list(found_s[found] - beats_s[true])
     return MeanBeat(
         (total / np.maximum(count, 1)).tolist(),
-        float(np.mean(intervals_s or 0.8)),
-        float(np.median(delays_s or 0.05)),
+        float(np.mean(intervals_s or USUAL_INTERVAL_S)),
+        float(np.median(delays_s or USUAL_DELAY_S)),
     )
 
 

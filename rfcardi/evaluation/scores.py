@@ -15,9 +15,14 @@ from rfcardi.signal.cardiac import RATE_HZ
 
 WINDOW = round(metrics.WINDOW_S * RATE_HZ)
 _RATE_WINDOW_S = 8
-_LARGEST_LAG = 30
+# The best lag is sought within the tolerance of a beat's match.
+_LARGEST_LAG = round(metrics.MATCH_TOLERANCE_S * RATE_HZ)
+# A beat's samples, from 0.25 s before its R peak to 0.45 s after it.
 _BEAT_LAGS = np.arange(-50, 90)
-_RESAMPLES = 2000
+# Fewer subjects give no usable interval, and NeuroKit2 needs so many beats.
+_FEWEST_SUBJECTS, _FEWEST_BEATS = 5, 4
+# The earliest and the latest time of each wave's peak, counted from R.
+_WAVE_SPANS_S = {"q": (-0.12, 0.0), "s": (0.0, 0.15), "t": (0.1, 0.5)}
 
 Ratio = tuple[float, float]
 
@@ -103,9 +108,9 @@ def pool(scores: Sequence[Scores]) -> dict[str, float]:
 
 
 def resampling_unit(scores: Sequence[Scores]) -> str:
-    """Subjects if there are at least five, as fewer give no usable interval; else recordings."""
+    """`subject` if there are enough subjects, and otherwise `recording`."""
     subjects = {s.subject for s in scores}
-    return "subject" if None not in subjects and len(subjects) >= 5 else "recording"
+    return "subject" if None not in subjects and len(subjects) >= _FEWEST_SUBJECTS else "recording"
 
 
 def intervals(scores: Sequence[Scores]) -> dict[str, tuple[float, float]]:
@@ -116,7 +121,7 @@ def intervals(scores: Sequence[Scores]) -> dict[str, tuple[float, float]]:
         return {}
     table = _table(scores)
     sums = np.stack([table[group == index].sum(axis=0) for index in range(len(names))])
-    draws = np.random.default_rng(0).multinomial(len(names), np.full(len(names), 1 / len(names)), _RESAMPLES)
+    draws = np.random.default_rng(0).multinomial(len(names), np.full(len(names), 1 / len(names)), metrics.RESAMPLES)
     with warnings.catch_warnings(action="ignore"):
         bounds = np.nanpercentile(_divide(np.tensordot(draws, sums, 1)), [2.5, 97.5], axis=0)
     return {key: (low, high) for key, (low, high) in zip(scores[0].ratios, bounds.T.tolist(), strict=True)}
@@ -184,7 +189,7 @@ def _delineate(ecg: np.ndarray, beats_s: np.ndarray) -> dict[str, Float[np.ndarr
     import neurokit2
 
     times_s = {wave: np.full(len(beats_s), np.nan) for wave in "qst"} | {"r": beats_s}
-    if len(beats_s) < 4 or not np.isfinite(ecg).any():
+    if len(beats_s) < _FEWEST_BEATS or not np.isfinite(ecg).any():
         return times_s
     peaks = np.round(beats_s * RATE_HZ).astype(int).clip(0, len(ecg) - 1)
     with warnings.catch_warnings(action="ignore"):
@@ -193,7 +198,7 @@ def _delineate(ecg: np.ndarray, beats_s: np.ndarray) -> dict[str, Float[np.ndarr
         except (IndexError, ValueError):
             # It gives up on some waves that look nothing like an ECG; coverage then shows that.
             return times_s
-    for wave, (earliest_s, latest_s) in {"q": (-0.12, 0.0), "s": (0.0, 0.15), "t": (0.1, 0.5)}.items():
+    for wave, (earliest_s, latest_s) in _WAVE_SPANS_S.items():
         # Its lists may skip beats, so each point is assigned by its distance from R.
         points_s = np.sort(np.array(found[f"ECG_{wave.upper()}_Peaks"], dtype=float)) / RATE_HZ
         candidate_s = np.append(points_s, np.nan)[np.searchsorted(points_s, beats_s + earliest_s)]

@@ -1,4 +1,4 @@
-"""Scores of a method that may withhold its answers: what it trusts, and whether its confidence means what it says."""
+"""Scores of a method that may withhold its answers: its trusted beats, and the calibration of its confidence."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

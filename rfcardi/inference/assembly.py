@@ -8,14 +8,15 @@ from rfcardi.inference.prediction import TRUSTED
 from rfcardi.signal.cardiac import RATE_HZ
 
 Beats = Float[np.ndarray, "beat"]
+# An interval hides a beat if it is within so many expected cycles of two.
+_MISSED_SLACK = 0.3
 
 
 def fill_missed(beats_s: Beats, confidence: Beats, lengths_s: Beats) -> tuple[Beats, Beats]:
     """Add a doubtful beat in the middle of each interval that is about two expected cycles long."""
-    gaps = np.flatnonzero(np.abs(np.diff(beats_s) / lengths_s[:-1] - 2) < 0.3)
-    return np.insert(beats_s, gaps + 1, (beats_s[gaps] + beats_s[gaps + 1]) / 2), np.insert(
-        confidence, gaps + 1, TRUSTED
-    )
+    gaps = np.flatnonzero(np.abs(np.diff(beats_s) / lengths_s[:-1] - 2) < _MISSED_SLACK)
+    middles_s = (beats_s[gaps] + beats_s[gaps + 1]) / 2
+    return np.insert(beats_s, gaps + 1, middles_s), np.insert(confidence, gaps + 1, TRUSTED)
 
 
 def assemble(

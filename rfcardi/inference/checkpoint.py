@@ -52,11 +52,11 @@ class StoredMeanBeat(TypedDict):
 
 @dataclass(frozen=True)
 class Card:
-    """What a checkpoint says of itself.
+    """A checkpoint's description of its model.
 
     `stage` is `pretrain` or `train`. `shape` holds the model's `traces`, `rows` and `samples`, `mean_beat`
     the reference rows' beat, and `trained_on` fingerprints of the radar signals seen in any stage.
-    `focus` is None unless it was trained on raw captures. `generic` marks weights that have met no real ECG.
+    `focus` is None unless it was trained on raw captures. `generic` marks weights not trained on any real ECG.
     `decoder` holds the steps after the network; a checkpoint of format 1 has none, and gets the default.
     `pretrained_beats` says that pre-training taught the beat output too, and not only the sparse signal.
     """

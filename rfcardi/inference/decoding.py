@@ -4,6 +4,7 @@ import numpy as np
 from jaxtyping import Float
 from scipy import ndimage, signal, special
 
+from rfcardi.beats.finder import around
 from rfcardi.beats.rhythm import follow_rhythm
 from rfcardi.datasets.labels import BEAT_WIDTH_S
 from rfcardi.inference.prediction import TRUSTED, Prediction
@@ -11,12 +12,18 @@ from rfcardi.inference.trust import withhold
 from rfcardi.signal.cardiac import RATE_HZ
 from rfcardi.signal.rpeaks import refine_peaks
 
+# The standard deviation by which the network's timing of a beat may be wrong.
 _SLACK_S = 0.035
 # Log odds in a candidate's favour: it offsets the rhythm's cost of an ordinary beat.
 _BEAT_BONUS = 3.0
-_FAINTEST = 0.03
-_REACH_S = 1.2
-_NO_HEART_BPM, _SLOWEST_HEART_BPM = 18, 38
+# A candidate's probability is at least the first, and counts as at most the second.
+_FAINTEST, _SUREST = 0.03, 0.98
+# A beat's time is that of the highest output within so many samples.
+_PEAK_REACH = 4
+# Further than this from any beat, the confidence is 0. It is averaged over so many points in each second.
+_REACH_S, _POINTS_PER_S = 1.2, 10
+# Over this time, the first rate of expected beats means no heart, and the second a sure one.
+_PRESENCE_S, _NO_HEART_BPM, _SLOWEST_HEART_BPM = 12, 18, 38
 
 
 def find_beats(
@@ -26,9 +33,9 @@ def find_beats(
     # Smoothing gathers a beat whose timing is unsure; the factor brings a perfect bump back to 1.
     gathered = ndimage.gaussian_filter1d(probability, _SLACK_S * RATE_HZ) * float(np.hypot(1, _SLACK_S / BEAT_WIDTH_S))
     peaks = signal.find_peaks(gathered, height=_FAINTEST)[0]
-    evidence = special.logit(gathered[peaks].clip(max=0.98)) + _BEAT_BONUS
+    evidence = special.logit(gathered[peaks].clip(max=_SUREST)) + _BEAT_BONUS
     peaks = peaks[follow_rhythm(peaks / RATE_HZ, evidence)]
-    sharpest = peaks - 4 + probability.take(peaks[:, None] + np.arange(-4, 5), mode="clip").argmax(axis=1)
+    sharpest = peaks - _PEAK_REACH + around(probability, peaks, _PEAK_REACH).argmax(axis=1)
     times_s = refine_peaks(probability, sharpest).clip(0, len(probability) - 1) / RATE_HZ
     return times_s, gathered[peaks].clip(max=1) * _presence(probability, times_s)
 
@@ -37,7 +44,7 @@ def _presence(probability: Float[np.ndarray, "time"], times_s: Float[np.ndarray,
     """0 to 1, by the beats expected in the 12 s around each time: a lone mark in noise is no heart."""
     starts = np.arange(0, len(probability), RATE_HZ)
     share = np.add.reduceat(probability, starts) / np.diff(starts, append=len(probability))
-    bpm = 60 * ndimage.uniform_filter1d(share, 12) / (BEAT_WIDTH_S * np.sqrt(2 * np.pi))
+    bpm = 60 * ndimage.uniform_filter1d(share, _PRESENCE_S) / (BEAT_WIDTH_S * np.sqrt(2 * np.pi))
     return np.interp(np.interp(times_s, starts / RATE_HZ + 0.5, bpm), [_NO_HEART_BPM, _SLOWEST_HEART_BPM], [0, 1])
 
 
@@ -49,17 +56,18 @@ def decode(
 ) -> Prediction:
     """Rate each second by the beats around it, and flatten those that cannot be trusted.
 
-    `audible` scales the confidences, and alone decides for a model that gives none.
+    `audible` scales the confidences, and alone decides for a model that gives none. This is kept for programs of
+    release 1; `Gate` does the job now.
     """
     confidence, trusted = None, audible >= TRUSTED
     if beat_confidence is not None:
-        times_s = (np.arange(10 * len(audible)) + 0.5) / 10
+        times_s = (np.arange(_POINTS_PER_S * len(audible)) + 0.5) / _POINTS_PER_S
         nearby = np.zeros(len(times_s))
         if len(beats_s):
             after = np.searchsorted(beats_s, times_s)
             distance_s = np.minimum(*(np.abs(beats_s.take(after - step, mode="clip") - times_s) for step in (0, 1)))
             nearby = np.interp(times_s, beats_s, beat_confidence) * (distance_s < _REACH_S)
-        confidence = nearby.reshape(-1, 10).mean(axis=1) * audible
+        confidence = nearby.reshape(-1, _POINTS_PER_S).mean(axis=1) * audible
         beat_confidence = beat_confidence * audible.take(beats_s.astype(int), mode="clip")
         trusted = confidence >= TRUSTED
     return withhold(Prediction(ecg, beats_s, None, confidence, beat_confidence), trusted)

@@ -12,7 +12,7 @@ def choose_device(name: str | None) -> "torch.device":
     """Check a device's name against this computer.
 
     Args:
-        name: A torch device such as `cpu`, `mps` or `cuda:1`. None or `auto` is the best that there is.
+        name: A torch device such as `cpu`, `mps` or `cuda:1`. None or `auto` is a GPU if there is one.
 
     Returns:
         A device that exists.

@@ -24,8 +24,8 @@ class Prediction:
     Attributes:
         ecg: Flat in seconds that are not trusted.
         beats_s: There are none in seconds that are not trusted.
-        trusted: One value a second.
-        confidence: One value a second: that of its least sure beat.
+        trusted: One value per second.
+        confidence: One value per second: that of its least sure beat.
         beat_confidence: The probability that each beat is true, that is within 150 ms of an R peak.
         reasons: Why each second is not trusted, and "" if it is.
         min_confidence: The confidence from which a beat is trusted.

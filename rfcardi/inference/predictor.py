@@ -117,7 +117,7 @@ class Predictor:
         return self._remote.forward(inputs) if self._remote else running.forward(self.network, self.device, inputs)
 
     def outputs(self, recording: Recording) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-        """The model's waves, cross-faded over overlapping windows, and its other outputs, a row a window.
+        """The model's waves, cross-faded over overlapping windows, and its other outputs, one row per window.
 
         `beat` is a probability. The rows' `time_s` are the windows' centres.
         """
@@ -199,7 +199,7 @@ def load_model(
     Args:
         checkpoint: A checkpoint's path, or `bundled` for the model that knows only simulated hearts.
         trust: Let the checkpoint name classes from outside rfcardi. Loading runs their code.
-        device: A torch device such as `cpu` or `cuda:1`. By default the best that there is.
+        device: A torch device such as `cpu` or `cuda:1`. By default a GPU, if there is one.
         decoder: Settings as in `conf/decoder`, in place of those that the checkpoint records.
         min_confidence: Trust beats from this probability on; 0 keeps every answer. None is the decoder's own value.
 

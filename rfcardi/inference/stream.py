@@ -46,8 +46,8 @@ ADVICE = OFFLINE_ADVICE | {
 }
 # A beat is final once this much signal follows it, and is never given later than the longest delay.
 _SETTLED_S, _LONGEST_DELAY_S = 1.75, 3.0
-_MOTION_S = 3
-_NO_HEART_CONFIDENCE = 0.2
+# The reason of a withheld rate is motion if there was any within this time, and no heart below this confidence.
+_MOTION_S, _NO_HEART_CONFIDENCE = 3, 0.2
 # Of raw frames' points, so many of the best are used. Each further one costs time in every second.
 _FOLLOWED_POINTS = 2
 _none = partial(np.empty, 0)
@@ -61,10 +61,10 @@ class Update:
 
     Attributes:
         time_s: The seconds of signal so far.
-        reason: Why there is no heart rate, as a key of `ADVICE`, and else "".
+        reason: Why there is no heart rate, as a key of `ADVICE`, and otherwise "".
         heart_bpm, breath_bpm: The rates of the last 8 s.
         confidence, breath_confidence: Theirs, from 0 to 1.
-        quality: Of the last second: 1 for an ordinary one, 0 if it is missing, constant or drowned by motion.
+        quality: Of the last second: 1 for an ordinary one, 0 if it is missing, constant or dominated by motion.
         beats_s: The beats that have become final since the last update.
         beat_confidence: The probability of each.
         motion: The chest's motion over the last 8 s, in the signal's own unit, or radians for I/Q and raw frames.
@@ -88,7 +88,7 @@ class Stream:
     """Follow a heart as samples come in. It holds only the last 40 s, and how they are chunked changes nothing.
 
     Args:
-        rate_hz: Samples a second, 4 or more. Beats need 12.
+        rate_hz: Samples per second, 4 or more. Beats need 12.
         signal: `iq`, `phase` (radians, unwrapped or not), `displacement` or `acceleration`.
         carrier_hz: The radar's carrier, if it is known.
         min_confidence: Rates and beats of lower confidence are withheld; 0 keeps every answer. None takes the limits
@@ -161,7 +161,7 @@ class Stream:
             self._count += min(wanted, len(rows))
             if len(rows) >= wanted:
                 self._seconds += 1
-                # The work is small. Further threads would mostly wait for it, each keeping a core busy.
+                # The work is small. More threads would only wait, and each would keep a core busy.
                 with _thread_pools().limit(limits=1):
                     self._take(*map(np.concatenate, zip(*self._waiting, strict=True)))
                     self._waiting.clear()
@@ -178,11 +178,11 @@ class Stream:
         rows = np.asarray(data)
         if not rows.size:
             return rows.ravel(), np.empty(0, bool)
-        kinds = "iufc" if self._follower else "c" if self._blank.signal == "iq" else "iuf"
-        if rows.dtype.kind not in kinds:
+        sample_kinds = "c" if self._blank.signal == "iq" else "iuf"
+        if rows.dtype.kind not in ("iufc" if self._follower else sample_kinds):
             raise InputError(
                 f"signal={self._blank.signal} does not fit {rows.dtype} samples. "
-                "Push numbers: complex ones for signal=iq, and else real ones."
+                "Push numbers: complex ones for signal=iq, and otherwise real ones."
             )
         if not self._follower:
             rows = np.atleast_2d(rows).T

@@ -1,4 +1,4 @@
-"""A second process that imports torch while this one imports all else, and then does the work that needs torch.
+"""A second process that imports torch while this one imports everything else, and then does the work that needs torch.
 
 Importing takes most of a short prediction's time, and threads cannot share it. The process only saves time: whatever
 fails in it is done again here, so an error is the same with and without it.

@@ -17,14 +17,17 @@ ADVICE = {
     NO_SIGNAL: "Samples are missing or constant there. Check the cable and the capture's log.",
     MOTION: "Sit or lie still, do not talk, and fix the radar to something that does not shake.",
     NO_HEART: "Check that a person is in the beam and at rest, that this is the range of their chest, and rate_hz.",
-    WEAK_HEART: "Aim at the chest from 0.3 to 1 m, wear thin clothes, and record 100 frames a second or more.",
+    WEAK_HEART: "Aim at the chest from 0.3 to 1 m, wear thin clothes, and record 100 frames per second or more.",
 }
 # A second with no beat is a pause if its two neighbouring beats are no further apart. At an end there is only one.
 _LONGEST_PAUSE_S, _LONGEST_END_S = 4.0, 1.5
 # Where the mean confidence over this time is below this, there may be no heart at all.
 _HEART_SPAN_S, _NO_HEART_CONFIDENCE = 15, 0.55
 MOTION_QUALITY = 0.8
+"""Below this signal quality, motion is the reason why a second or its neighbour is not trusted."""
+# No beat is trusted inside this time of a signal quality below this.
 _DROWNED_S, _DROWNED_QUALITY = 3, 0.2
+# The ECG fades out over so many samples before a second that is not trusted.
 _FADE_SAMPLES = 11
 
 

@@ -1,4 +1,4 @@
-"""Readers and writers, one module a format."""
+"""Readers and writers, one module per format."""
 
 from rfcardi.io.entry import Entry
 from rfcardi.io.formats import CaptureFormat, SignalFormat, register_format

@@ -1,4 +1,4 @@
-"""The manifest: a CSV with a row a recording."""
+"""The manifest: a CSV with one row per recording."""
 
 import csv
 import difflib
@@ -33,11 +33,12 @@ _CHOICES = {
     "time_axis": ("rows", "columns"),
     "time_from": ("stamps", "index"),
 }
-# A near miss of a later column may be a user's own, in a manifest that is older than that column.
+# Only these are checked for misspellings. A name like that of a later column may be a user's own, from before it.
 _FIRST_KEYS = _KEYS[: _KEYS.index("clock_scale") + 1]
+_SIMILAR_NAME = 0.8
 _HEAD_CHARACTERS = 2**14
 
-log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 def list_entries(path: Path | str, *, formats: Iterable[str] = (), **described: Any) -> list[Entry]:
@@ -85,7 +86,7 @@ def read_manifest(path: Path | str, **described: Any) -> list[Entry]:
     if not entries:
         raise InputError(f"{path} lists no recording. Add a row for each under the header.")
     if not (encoding := encoding_of(path)).startswith("utf"):
-        log.warning("%s is not Unicode and was read as %s. If names look wrong, save it as UTF-8.", path, encoding)
+        logger.warning("%s is not Unicode and was read as %s. If names look wrong, save it as UTF-8.", path, encoding)
     return entries
 
 
@@ -188,12 +189,10 @@ def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
                     f"{path}, line {line} has {len(cells)} cells under {len(keys)} names. "
                     f"Put quotes around a cell that holds {delimiter!r}."
                 )
-            if any(cells) and not (cells[0].startswith(("#", "```")) and not any(cells[1:])):
+            is_comment = any(cells) and cells[0].startswith(("#", "```")) and not any(cells[1:])
+            if any(cells) and not is_comment:
                 known = (*_KEYS, "format_version")
-                yield (
-                    line,
-                    {key: cell for key, cell in zip(keys, cells, strict=False) if cell and key in known},
-                )
+                yield line, {key: cell for key, cell in zip(keys, cells, strict=False) if cell and key in known}
     except csv.Error as error:
         raise InputError(f"{path}, line {above + reader.line_num}: {error}. Check its quotes.") from error
 
@@ -204,12 +203,12 @@ def _check_header(path: Path, keys: list[str]) -> None:
         if key in _KEYS and keys.count(key) > 1:
             raise InputError(f"{path} has two columns named {key}. Remove one.")
         # Any other column is the user's own, but a misspelt offset would be a silent zero.
-        if key not in _KEYS and (close := difflib.get_close_matches(key, absent, n=1, cutoff=0.8)):
+        if key not in _KEYS and (close := difflib.get_close_matches(key, absent, n=1, cutoff=_SIMILAR_NAME)):
             raise InputError(f"{path}: its column {key} looks like {close[0]}. Call it that, or something unlike it.")
 
 
 def _spelling_on_disk(source: str, folder: Path) -> str:
-    """The path as typed, or else with Windows' backslashes turned or its accents stored the other way."""
+    """The path as typed, or else with `/` for Windows' `\\`, or with its accents in another Unicode form."""
     turned = source.replace("\\", "/")
     spellings = [source, turned, *(unicodedata.normalize(form, turned) for form in ("NFC", "NFD"))]
     joined = [os.path.join(folder, spelling) if folder.parts else spelling for spelling in spellings]  # noqa: PTH118

@@ -95,7 +95,7 @@ def rfcardi_ready(path: Path | str, **described: Any) -> list[Entry]:
 
 
 def rfcardi_raw(path: Path | str, **described: Any) -> list[Entry]:
-    """Zhang et al. 2025, raw: a folder a trial. The subject is unknown, as in `rfcardi_ready`.
+    """Zhang et al. 2025, raw: one folder per trial. The subject is unknown, as in `rfcardi_ready`.
 
     Its author aligns the ECG by index, and never uses its time stamps.
     """

@@ -18,6 +18,7 @@ from rfcardi.io.tables.timing import Series
 from rfcardi.recording import Ecg, RateLog, Recording
 
 Opener = Callable[[Path], Contents]
+# A note is given if the radar and a reference differ in the time that they cover by more than this share.
 _UNCOVERED_SHARE = 0.1
 
 

@@ -52,7 +52,7 @@ def require_size(where: object, shape: tuple[int, ...]) -> None:
     if math.prod(shape) > MAX_VALUES:
         raise InputError(
             f"{where} declares {math.prod(shape):,} values, over the limit of {MAX_VALUES:,}. "
-            "If the file is sound, split it into shorter recordings."
+            "If the file is not damaged, split it into shorter recordings."
         )
 
 

@@ -1,4 +1,4 @@
-"""Result files. Each is written whole or not at all, and a name in one stays text."""
+"""Result files. Each is written whole or not at all, and no name in one can run as a formula."""
 
 import csv
 import hashlib
@@ -16,12 +16,15 @@ from numpy.typing import ArrayLike
 
 from rfcardi.errors import InputError
 from rfcardi.io.atomic import atomic
+from rfcardi.signal.runs import true_runs
 
 _BLOCK_ROWS = 2**14
 _WFDB_TOP, _WFDB_INVALID = 32_000, -32_768
 # Apostrophes in front count too, so that the guard can always be taken off again.
 _FORMULA = re.compile(r"['\s]*[=+\-@]")
 _ORDINARY_NAME = re.compile(r"\w([\w .,+=()\[\]-]*[\w)\]])?")
+# File systems allow 255, and a suffix follows.
+_LONGEST_NAME_BYTES = 200
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
 
 
@@ -71,7 +74,7 @@ def write_edf(path: Path, ecg: ArrayLike, rate_hz: float, beats_s: ArrayLike) ->
     samples = np.asarray(ecg, dtype=float)
     samples = np.pad(samples, (0, -len(samples) % per_record.numerator), constant_values=np.nan)
     unknown = ~np.isfinite(samples)
-    runs_s = np.flatnonzero(np.diff(unknown, prepend=False, append=False)).reshape(-1, 2) / rate_hz
+    runs_s = true_runs(unknown) / rate_hz
     annotations = [edfio.EdfAnnotation(round(time_s, 6), None, "R") for time_s in np.ravel(beats_s).tolist()]
     annotations += [edfio.EdfAnnotation(start, round(stop - start, 6), "BAD") for start, stop in runs_s.tolist()]
     samples[unknown] = 0
@@ -118,9 +121,9 @@ def write_wfdb(path: Path, ecg: ArrayLike, rate_hz: float, beats_s: ArrayLike) -
 def safe_name(name: str) -> str:
     """A file stem that stays inside its folder on every system. Different names give different stems."""
     encoded = name.encode(errors="surrogatepass")
-    if _ORDINARY_NAME.fullmatch(name) and len(encoded) <= 200 and not _WINDOWS_DEVICE.fullmatch(name):
+    if _ORDINARY_NAME.fullmatch(name) and len(encoded) <= _LONGEST_NAME_BYTES and not _WINDOWS_DEVICE.fullmatch(name):
         return name
-    # No ordinary name holds a tilde, so these stems cannot meet an unchanged one.
+    # No ordinary name holds a tilde, so these stems cannot equal an unchanged one.
     return re.sub(r"\W+", "_", name)[:40] + "~" + hashlib.sha256(encoded).hexdigest()[:16]
 
 

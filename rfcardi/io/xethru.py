@@ -10,6 +10,7 @@ from rfcardi.io.variable import MAX_CHANNELS, Variable, require_size
 _HEADER = np.dtype(
     [("counter", "<u4"), ("bins", "<u4"), *((name, "<f4") for name in ("bin_m", "rate_hz", "carrier_hz", "offset_m"))]
 )
+# With its skipped frames, a recording may be at most so many times as long.
 _LONGEST_GROWTH = 10
 
 
@@ -29,8 +30,8 @@ def open_xethru(path: Path) -> list[Variable]:
     require_size(path, (count, bins))
     frames = np.fromfile(path, frame, count)
     places = frames["header"]["counter"].astype(int) - int(first["counter"])
-    is_sound = count and (frames["header"]["bins"] == bins).all() and (np.diff(places) > 0).all()
-    if not is_sound or places[-1] >= _LONGEST_GROWTH * count or not np.isfinite(first["offset_m"]):
+    is_intact = count and (frames["header"]["bins"] == bins).all() and (np.diff(places) > 0).all()
+    if not is_intact or places[-1] >= _LONGEST_GROWTH * count or not np.isfinite(first["offset_m"]):
         raise InputError(f"{path}: its XeThru frames change in size, or their counter jumps. Is the file damaged?")
     shape = (int(places[-1]) + 1, bins)
     require_size(path, shape)

@@ -15,6 +15,8 @@ Waves = Float[Tensor, "*batch 5"]
 AMPLITUDES = (1.2, -5.0, 30.0, -7.5, 0.75)
 WIDTHS_RAD = (0.25, 0.1, 0.1, 0.1, 0.4)
 ANGLES_RAD = (-math.pi / 3, -math.pi / 12, 0.0, math.pi / 12, math.pi / 2)
+# The network may change the amplitudes, and the widths and angles, by up to these shares.
+_AMPLITUDE_CHANGE, _TIMING_CHANGE = 2, 0.6
 
 
 def integrate_cycle(amplitudes: Waves, widths_rad: Waves, angles_rad: Waves) -> Float[Tensor, "*batch cycle"]:
@@ -36,5 +38,7 @@ def cycle_from_changes(changes: Float[Tensor, "*batch 15"]) -> Float[Tensor, "*b
     amplitudes, widths_rad, angles_rad = (changes.new_tensor(values) for values in (AMPLITUDES, WIDTHS_RAD, ANGLES_RAD))
     taller, wider, later = changes.chunk(3, dim=-1)
     return integrate_cycle(
-        amplitudes * (1 + 2 * taller), widths_rad * (1 + 0.6 * wider), angles_rad * (1 + 0.6 * later)
+        amplitudes * (1 + _AMPLITUDE_CHANGE * taller),
+        widths_rad * (1 + _TIMING_CHANGE * wider),
+        angles_rad * (1 + _TIMING_CHANGE * later),
     )

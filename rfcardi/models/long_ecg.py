@@ -15,7 +15,9 @@ Energy = Float[Tensor, "batch trace frame"]
 
 # A peak is the highest point this far to either side, which hides the beat's second vibration.
 _APART_S = 0.4
+# The standard deviation of the density's kernel, and the step of the intervals that are tried.
 _KERNEL_S, _GRID_S = 0.05, 0.005
+# Dilations of 1 to 256 samples, which together see about 5 s.
 _LAYERS, _WIDTH = 9, 8
 
 
@@ -48,7 +50,7 @@ def repeat_cycle(
 
 
 class LongEcg(nn.Module):
-    """Dilated convolutions that fuse the repeated cycle, which knows the shape, with a wave that knows the timing."""
+    """Dilated convolutions that combine the repeated cycle, for the shape, with a decoded wave, for the timing."""
 
     def __init__(self, width: int, decoder_widths: Sequence[int], samples: int) -> None:
         super().__init__()
@@ -65,7 +67,7 @@ class LongEcg(nn.Module):
         energy = inputs.float().square().sum(2)
         frames = energy.shape[-1]
         frame_hz = frames * RATE_HZ / self.samples
-        # The cycle is that of the window's middle, so the strongest vibration near there anchors it.
+        # The cycle is that of the window's middle, so the strongest vibration near there places its R peak.
         nearness = 1 - torch.linspace(-1, 1, frames, device=energy.device).abs()
         beat_s = (energy.sum(1) * nearness).argmax(-1) / frame_hz
         shape = repeat_cycle(cycle, estimate_interval(energy, frame_hz), beat_s, self.samples)

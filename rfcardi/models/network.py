@@ -12,7 +12,7 @@ Outputs = dict[str, Tensor]
 
 
 class Network(KeepsArguments, nn.Module):
-    """A backbone, which pre-training shapes, and a decoder, which fine-tuning replaces.
+    """A backbone, which pre-training trains, and a decoder, which fine-tuning replaces.
 
     A subclass is built with `traces`, `rows` and `samples`: a window's channels, rows and output length.
     """

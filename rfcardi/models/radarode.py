@@ -14,7 +14,10 @@ from rfcardi.models.rfcardi import DeformableResNet, Encoding, WaveDecoder
 
 # Brings the ECG model's default beat to about unit deviation, like the targets.
 _ODE_GAIN = 100.0
+# The length of the encoding from which the convolutional decoder draws a cycle.
 _SEED_STEPS = 11
+# An amplitude, a width and an angle for each of P, Q, R, S and T.
+_ODE_PARAMETERS = 15
 
 
 class RadarOde(Network):
@@ -73,7 +76,7 @@ class _CycleHead(nn.Module):
     def __init__(self, width: int, decoder_widths: Sequence[int]) -> None:
         super().__init__()
         self.summary = _Summary(width)
-        self.changes = nn.Sequential(nn.Linear(width, 15), nn.Tanh())
+        self.changes = nn.Sequential(nn.Linear(width, _ODE_PARAMETERS), nn.Tanh())
         self.seed = nn.Sequential(nn.Linear(width, width * _SEED_STEPS), nn.Unflatten(1, (width, _SEED_STEPS)))
         self.drawn = WaveDecoder(width, decoder_widths, CYCLE_SAMPLES, "cycle")
         self.fuse = nn.Sequential(nn.Conv1d(2, 16, 9, padding=4), nn.ReLU(), nn.Conv1d(16, 1, 5, padding=2))

@@ -17,14 +17,16 @@ from scipy.linalg import lapack
 
 from rfcardi.rates.lines import sinusoids
 
+# The dual polynomial is searched on a grid this many times finer than the FFT's bins.
 _PADDING = 64
 _NEWTON_STEPS = 40
+# Two lines that are closer than this are joined.
 _SAME_LINE_BINS = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Lines in cycles a sample, their least-squares magnitudes, and the objective at most `gap` too high."""
+    """Lines in cycles per sample, their least-squares magnitudes, and the objective at most `gap` too high."""
 
     cycles: Float[np.ndarray, "line"]
     debiased: Float[np.ndarray, "line"]
@@ -65,7 +67,7 @@ def denoise(
 
 @dataclass(frozen=True, eq=False)
 class _Problem:
-    """The problem scaled to μ = 1. A line is a column of magnitude, phase and radians a sample."""
+    """The problem scaled to μ = 1. A line is a column of magnitude, phase and radians per sample."""
 
     target: Complex[np.ndarray, "time"]
     projector: Complex[np.ndarray, "time time"]
@@ -124,7 +126,7 @@ class _Problem:
         return gradient, hessian, scale
 
     def _tidy(self, lines: Float[np.ndarray, "3 line"]) -> Float[np.ndarray, "3 line"]:
-        """Drop lines without magnitude, and join two that have met."""
+        """Drop lines without magnitude, and join two that are very close."""
         lines = lines[:, lines[0] > 0]
         lines = lines[:, lines[2].argsort()]
         met = np.flatnonzero(np.diff(lines[2]) * len(self.samples) < 2 * np.pi * _SAME_LINE_BINS)

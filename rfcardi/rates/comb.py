@@ -29,36 +29,45 @@ from rfcardi.signal.prepared import prepare
 
 # Channels are kept if their rhythm is this strong beside the best one's, up to this many.
 _GOOD_CHANNEL, _MOST_CHANNELS = 0.6, 3
+# Channels with a higher correlation are copies of each other.
 _SAME_TRACE = 0.98
 # Ranking channels follows no rate, so it needs fewer frames than the track.
 _RANKING_HOP_S = 2.0
 _FRAME_S = 8.0
+# Each bin of a spectrum is divided by the mean power over about this width.
 _WHITENING_HZ = 2.5
-_LOWEST_HZ = 0.63
-# A tooth is as wide as the frame's own blur plus the rate's unrest within a frame.
+# Lower bins, where breathing dominates, are not used. Nor are those above this share of the recording's rate.
+_LOWEST_HZ, _TOP_SHARE = 0.63, 0.45
+# A tooth is as wide as the frame's own blur plus the rate's change within a frame.
 _TOOTH_HZ, _TOOTH_SHARE = 0.04, 0.02
 # Power halfway between the teeth counts against a rate: it is what tells a rate from its double.
 _BETWEEN_TEETH = 0.4
+# A single sinusoid counts from this purity on, and gives at most this evidence.
 _PURE_TONE, _MOST_TONE_EVIDENCE = 10.0, 6.0
+# For such a sinusoid: the width of the whitening, and the limit of a whitened bin.
 _TONE_WHITENING_HZ, _TONE_CEILING = 1.0, 50.0
 # Weak evidence is drawn to a resting rate, by this much a second for the square of its log distance.
 _TYPICAL_BPM, _PULL = 75.0, 2.0
-_NEARBY_RATES = 51
-_LASTING_S = 16.0
+# A rate's evidence is compared with that of so many grid points around it, and averaged over this time.
+_NEARBY_RATES, _LASTING_S = 51, 16.0
 # Below this rate too few harmonics are left for the comb to tell a heart from noise.
 COMB_RATE_HZ = 10.0
-_SWAY_LIMIT = 0.1
+# The fast track stays within about this log distance of the slow one. Its evidence has this weight.
+_SWAY_LIMIT, _SWAY_WEIGHT = 0.1, 1.5
+# The least weight of any view's harmonic in the fast track.
+_LEAST_SUPPORT = 0.01
+_HIGHEST_HEART_BPM, _HIGHEST_BREATH_BPM = 300, 100
 # The mean evidence along a track at which it is as likely a heart as noise, and how fast that changes.
 _DOUBTFUL_EVIDENCE, _EVIDENCE_SCALE = 1.2, 0.2
 
 
 @dataclass(frozen=True)
 class HarmonicComb(CheckedFields):
-    """Looks ahead: every window's rate rests on the whole stretch.
+    """Looks ahead: every window's rate depends on the whole stretch.
 
-    A stiff track, which changes by the share `drift` in a second, settles which peak is the heart. A supple
-    one, which changes by `sway`, then follows that peak through the views and harmonics that bore
-    the first out: a rate that swings with each breath smears the high harmonics.
+    A slow track, which changes by the share `drift` in a second, decides which peak is the heart. A fast track,
+    which changes by `sway`, then follows that peak. It uses only the views and harmonics that supported the slow
+    track, because a rate that changes with each breath blurs the high harmonics.
     """
 
     heart_band_bpm: Sequence[float]
@@ -71,8 +80,11 @@ class HarmonicComb(CheckedFields):
         super().__post_init__()
         for name in ("heart_band_bpm", "breath_band_bpm"):
             require_band(name, getattr(self, name))
-        if self.heart_band_bpm[1] > 300 or self.breath_band_bpm[1] > 100:
-            raise InputError("A band is too high. End heart_band_bpm by 300 and breath_band_bpm by 100.")
+        if self.heart_band_bpm[1] > _HIGHEST_HEART_BPM or self.breath_band_bpm[1] > _HIGHEST_BREATH_BPM:
+            raise InputError(
+                f"A band is too high. heart_band_bpm must end at or below {_HIGHEST_HEART_BPM}, "
+                f"and breath_band_bpm at or below {_HIGHEST_BREATH_BPM}."
+            )
 
     def __call__(self, recording: Recording, windows: Windows) -> Estimate:
         recording = prepare(recording)
@@ -103,20 +115,20 @@ class HarmonicComb(CheckedFields):
         excesses = [_excess(view, len(comb), _whiten, HOP_S) for view in views]
 
         pooled = tone + sum(excesses) @ comb / np.sqrt(overlap.sum())
-        stiff = follow_rate(pooled - _PULL * (grid - np.log(_TYPICAL_BPM)) ** 2, self.drift)
-        offsets = grid - track_median(stiff, grid)[:, None]
+        slow = follow_rate(pooled - _PULL * (grid - np.log(_TYPICAL_BPM)) ** 2, self.drift)
+        offsets = grid - track_median(slow, grid)[:, None]
 
-        shares = (stiff / len(stiff)).astype(np.float32)
-        support = np.array([np.tensordot(teeth, excess.T @ shares) for excess in excesses]).clip(0.01)
+        shares = (slow / len(slow)).astype(np.float32)
+        support = np.array([np.tensordot(teeth, excess.T @ shares) for excess in excesses]).clip(_LEAST_SUPPORT)
         matched = sum(x @ np.tensordot(weights, teeth, 1) for x, weights in zip(excesses, support, strict=True))
         matched /= np.sqrt(np.trace(support.T @ overlap @ support))
-        supple = follow_rate(1.5 * (tone + matched - 0.5 * (offsets / _SWAY_LIMIT) ** 2), self.sway)
+        fast = follow_rate(_SWAY_WEIGHT * (tone + matched - 0.5 * (offsets / _SWAY_LIMIT) ** 2), self.sway)
 
         proof = pooled if rate_hz >= COMB_RATE_HZ else tone
-        strength = ndimage.uniform_filter1d((_contrast(proof) * stiff).sum(axis=1), _lasting_frames(HOP_S))
+        strength = ndimage.uniform_filter1d((_contrast(proof) * slow).sum(axis=1), _lasting_frames(HOP_S))
         present = special.expit((strength - _DOUBTFUL_EVIDENCE) / _EVIDENCE_SCALE)
-        unrivalled = (stiff * (np.abs(offsets) < _SWAY_LIMIT)).sum(axis=1)
-        return np.exp(track_median(supple, grid)), present * unrivalled
+        unrivalled = (slow * (np.abs(offsets) < _SWAY_LIMIT)).sum(axis=1)
+        return np.exp(track_median(fast, grid)), present * unrivalled
 
     def _strength(self, traces: Traces, rate_hz: float) -> float:
         """How clearly some rate stands out, without following it."""
@@ -128,7 +140,7 @@ class HarmonicComb(CheckedFields):
         return float(lasting.max(axis=1).mean())
 
     def _weights(self, rate_hz: float) -> tuple[np.ndarray, ...]:
-        bins = int(np.sum(spectrum_hz(VIEW_RATE_HZ, _FRAME_S) < 0.45 * rate_hz))
+        bins = int(np.sum(spectrum_hz(VIEW_RATE_HZ, _FRAME_S) < _TOP_SHARE * rate_hz))
         return _combs(tuple(self.heart_band_bpm), self.harmonics, bins)
 
 
@@ -166,7 +178,7 @@ def _comb(
     comb = np.sum([tooth(k) for k in harmonics], axis=0)
     if between:
         comb -= between * sum(tooth(k + side) for k in harmonics for side in (-0.5, 0.5)) / 2
-    # A Hann window makes two unpadded bins move as one. The 1 mutes a tooth beyond the last bin.
+    # A Hann window makes two unpadded bins move as one. The 1 suppresses a tooth beyond the last bin.
     return comb / np.sqrt(2 * PADDING * (comb**2).sum(axis=0) + 1) * (hz > _LOWEST_HZ)
 
 
@@ -181,7 +193,7 @@ def _excess(
 def _tone(
     pulses: Float[np.ndarray, "channel time"], tooth: Float[np.ndarray, "bin rate"], hop_s: float
 ) -> Float[np.ndarray, "frame rate"]:
-    """Evidence for a heart that shows as one sinusoid, and so has no harmonics to comb.
+    """Evidence for a heart that shows as one sinusoid, and so has no harmonics.
 
     It counts only while the line stays purer than the harmonics of breathing get, which share its band.
     """

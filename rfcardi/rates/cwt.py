@@ -12,6 +12,7 @@ from rfcardi.rates.lines import Lines
 from rfcardi.rates.traces import band_limited, phase
 from rfcardi.rates.windowed import Windowed
 
+# Scales in an octave.
 _VOICES = 24
 
 
@@ -26,6 +27,7 @@ class Cwt(Windowed):
         return Lines.of_bands(partial(self._in_band, segment), *self.tracker.bands_bpm)
 
     def _in_band(self, segment: Float[np.ndarray, "time"], band_bpm: Sequence[float]) -> Lines:
+        # The scales reach beyond the band, so that a rate at its edge is still a peak.
         hz = 2 ** np.arange(np.log2(band_bpm[0] / 70), np.log2(band_bpm[1] / 50), 1 / _VOICES)
         padded = fft.next_fast_len(4 * len(segment))
         wavelets = np.exp(-0.5 * (self.omega0 * (fft.fftfreq(padded, 1 / self.rate_hz) / hz[:, None] - 1)) ** 2)

@@ -6,9 +6,7 @@ from importlib import resources
 from typing import Any
 
 import numpy as np
-import yaml
 from jaxtyping import Bool, Float
-from scipy import ndimage
 
 from rfcardi.errors import InputError, require_choice
 from rfcardi.limits import require_number, require_positive
@@ -17,7 +15,8 @@ from rfcardi.rates.recent import RecentRates
 from rfcardi.rates.screening import screen
 from rfcardi.recording import Recording
 from rfcardi.signal.filters import bridge
-from rfcardi.specs import build
+from rfcardi.signal.runs import run_slices
+from rfcardi.specs import build, read_conf
 
 MIN_CONFIDENCE = 0.5
 UNSURE_HEART = "low confidence: no clear heartbeat"
@@ -33,18 +32,18 @@ _SHORTEST_STEP_S = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """A recording's rates, a value a window, NaN where there is none.
+    """A recording's rates, one value per window, NaN where there is none.
 
     Attributes:
         windows: Where the windows lie.
         heart_bpm: The heart rates that can be trusted.
-        breath_bpm: The breathing rates that can be trusted, in breaths a minute.
+        breath_bpm: The breathing rates that can be trusted, in breaths per minute.
         confidence: The heart rate's, from 0 to 1. It stays where the rate is withheld.
-        reasons: Why a heart rate is empty, and else "".
+        reasons: Why a heart rate is empty, and otherwise "".
         raw_heart_bpm: The heart rates before those of low confidence were withheld.
         raw_breath_bpm: The same for breathing. It too is empty in a pause.
         breath_confidence: The breathing rate's, from 0 to 1.
-        breath_reasons: Why a breathing rate is empty, and else "".
+        breath_reasons: Why a breathing rate is empty, and otherwise "".
         pauses_s: The start and the end of each pause in breathing.
     """
 
@@ -84,7 +83,7 @@ def estimator_names() -> list[str]:
 def load_estimator(name: str, **settings: Any) -> Estimator:
     """The estimator that `estimator=NAME` selects, with any of its settings replaced."""
     require_choice("estimator", name, estimator_names())
-    return build(yaml.safe_load((_CONFIGS / f"{name}.yaml").read_text(encoding="utf-8")) | settings)
+    return build(read_conf(f"estimator/{name}") | settings)
 
 
 def estimate_rates(
@@ -106,7 +105,7 @@ def estimate_rates(
             confidence is not affected.
 
     Returns:
-        A value a window. It is NaN, with a reason, where there is no estimate or it is withheld.
+        One value per window. It is NaN, with a reason, where there is no estimate or it is withheld.
 
     Example:
         >>> rates = estimate_rates(read("iq.csv", signal="iq", rate_hz=2000))
@@ -156,7 +155,7 @@ def _estimate(
     window_s = windows.length_s
     reasons, channels = screen(recording, windows)
     columns, pauses_s = {name: np.full(len(windows), np.nan) for name in _COLUMNS}, np.empty((0, 2))
-    for (run,) in ndimage.find_objects(ndimage.label(np.array(reasons) == "")[0]):
+    for run in run_slices(np.array(reasons) == ""):
         if with_history:
             stretch = recording if channels.all() else replace(recording, samples=recording.samples[channels])
             inside = windows
@@ -207,7 +206,7 @@ def _checked(estimate: Estimate, windows: int) -> dict[str, np.ndarray]:
     for name, values in columns.items():
         if values.shape != (windows,):
             raise InputError(
-                f"The estimator gave {name} of shape {values.shape} for {windows} windows. Return one value a window."
+                f"The estimator gave {name} of shape {values.shape} for {windows} windows. Return one value per window."
             )
     return columns
 

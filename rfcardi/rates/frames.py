@@ -11,8 +11,12 @@ from rfcardi.rates.interface import Windows
 from rfcardi.rates.tracking import posterior
 
 HOP_S = 0.5
+"""From one frame to the next."""
 PADDING = 4
+"""A frame's FFT is this many times as long as the frame."""
+# The step of the grid of log rates: 1 %.
 _GRID_STEP = 0.01
+# So many spectra are held at one time.
 _BLOCK_FRAMES = 512
 
 

@@ -12,6 +12,7 @@ from rfcardi.limits import require_positive
 from rfcardi.recording import Recording
 
 LOWEST_RATE_HZ = 4.0
+_NARROWEST_BAND = 1.1
 PAUSED_SHARE = 0.25
 """A window has no breathing rate if a pause fills this much of it."""
 
@@ -39,7 +40,7 @@ class Windows:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """One value a window, NaN where there is none. Confidences run from 0 to 1, and `confidence` is the heart rate's.
+    """One value per window, NaN where there is none. Confidences run from 0 to 1, and `confidence` is the heart rate's.
 
     `pauses_s` holds the start and the end of each pause in breathing.
     """
@@ -52,9 +53,9 @@ class Estimate:
 
 
 class Estimator(Protocol):
-    """Is called on each sound stretch of a recording: it never sees a refused window or a missing sample.
+    """Is called on each usable stretch of a recording: it never sees a refused window or a missing sample.
 
-    One with an attribute `history_s` cannot look ahead. It is instead called for each sound window alone, on so many
+    One with an attribute `history_s` cannot look ahead. It is instead called for each usable window alone, on so many
     seconds up to that window's end, gaps included, and `RecentRates` checks its answers.
     """
 
@@ -62,7 +63,7 @@ class Estimator(Protocol):
 
 
 class CheckedFields:
-    """Base of a dataclass whose `int` and `float` fields must be above zero, and any `rate_hz` enough for a heart."""
+    """Base of a dataclass whose `int` and `float` fields must be above zero, and `rate_hz` at least 4."""
 
     def __post_init__(self) -> None:
         for name, kind in get_type_hints(type(self)).items():
@@ -79,5 +80,5 @@ def require_band(name: str, band: Any) -> None:
         raise InputError(f"{name}={band} is not a band. Write it as [low,high].")
     for edge in band:
         require_positive(name, edge)
-    if band[1] < 1.1 * band[0]:
+    if band[1] < _NARROWEST_BAND * band[0]:
         raise InputError(f"{name}={band} is too narrow. Write [low,high], with high at least 10 % above low.")

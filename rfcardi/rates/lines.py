@@ -49,5 +49,5 @@ class Lines:
 def sinusoids(
     samples: Float[np.ndarray, "time"] | Int[np.ndarray, "time"], cycles: Float[np.ndarray, "line"]
 ) -> Complex[np.ndarray, "time line"]:
-    """A column of unit modulus for each frequency, in cycles a sample."""
+    """A column of unit modulus for each frequency, in cycles per sample."""
     return np.exp(2j * np.pi * np.outer(samples, cycles))

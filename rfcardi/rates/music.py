@@ -10,7 +10,9 @@ from scipy import fft, linalg, signal
 from rfcardi.rates.lines import Lines
 from rfcardi.rates.windowed import BasebandWindowed
 
+# In samples. The cost of the eigenvectors grows with the cube of this.
 _LONGEST_SNAPSHOT = 400
+# The pseudo-spectrum is interpolated by this factor.
 _PADDING = 32
 
 

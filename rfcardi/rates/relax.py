@@ -10,8 +10,8 @@ from rfcardi.rates.lines import Lines
 from rfcardi.rates.windowed import BasebandWindowed
 
 _PADDING = 8
-_CYCLES = 10
-_SETTLED = 1e-2
+# The lines are refitted at most so often, and only while the residual's energy falls by this share.
+_CYCLES, _SETTLED = 10, 1e-2
 
 
 @dataclass(frozen=True)

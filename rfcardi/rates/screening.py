@@ -1,4 +1,4 @@
-"""Finds the windows from which no rate can honestly be read."""
+"""Finds the windows from which no rate can be read."""
 
 import numpy as np
 from jaxtyping import Bool, Float, Inexact
@@ -9,9 +9,8 @@ from rfcardi.recording import Recording
 
 # A gap this long can hide a whole beat; shorter ones are bridged.
 _GAP_S = 0.3
-_MISSING_SHARE = 0.25
-_FLAT_S = 1.0
-_CLIPPED_SHARE = 0.15
+# A window is also refused if this share is missing, if it is constant for this time, or if this share is clipped.
+_MISSING_SHARE, _FLAT_S, _CLIPPED_SHARE = 0.25, 1.0, 0.15
 
 
 def screen(recording: Recording, windows: Windows) -> tuple[list[str], Bool[np.ndarray, "channel"]]:

@@ -23,11 +23,12 @@ RATE_HZ = 125.0
 _BAND_HZ = (0.4, 5.0)
 _ATOM_BPM = np.arange(60 * _BAND_HZ[0], 60 * _BAND_HZ[1] + 1)
 ATOMS_HZ = np.concatenate([-_ATOM_BPM[::-1], _ATOM_BPM]) / 60
-"""The dictionary: the pass band at both signs, one atom to a beat a minute."""
+"""The dictionary: the pass band at both signs, with atoms 1 bpm apart."""
 
 # Nothing above 5 Hz passes the filter, so a fifth of the rate carries everything.
 _SSA_RATE_HZ = 25.0
 _SSA_LAG_S = 2.0
+# The signal's scale is the median over so many of the latest windows.
 _SCALE_MEMORY = 60
 
 

@@ -10,7 +10,9 @@ from rfcardi.rates.lines import Lines
 from rfcardi.rates.relax import relax
 from rfcardi.rates.windowed import BasebandWindowed
 
-_MOST_NOISE_LINES = 10
+# The noise is what remains after a fit of one line for so many samples, with at most so many lines.
+_SAMPLES_PER_LINE, _MOST_NOISE_LINES = 5, 10
+# It is never taken as less than this share of the signal.
 _LEAST_NOISE = 1e-3
 # Noise alone often passes the threshold μ / N, but only just.
 _CLEAR_LINE = 1.5
@@ -58,8 +60,8 @@ class Stanm(Anm):
 
 
 def noise_level(y: Complex[np.ndarray, "time"]) -> float:
-    """The standard deviation of what a fit of one line to every five samples leaves; of two, if they come in pairs."""
-    lines = min(len(y) // 5, _MOST_NOISE_LINES)
+    """The standard deviation of the residual of a fit of lines. Twice as many are fitted if they come in pairs."""
+    lines = min(len(y) // _SAMPLES_PER_LINE, _MOST_NOISE_LINES)
     cycles, amplitudes, residual = relax(y, lines)
     if lines and _is_mirrored(cycles[np.abs(amplitudes).argmax()], cycles, len(y)):
         # Else breathing's pairs use up the lines, and the heart is taken for noise.

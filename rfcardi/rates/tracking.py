@@ -15,8 +15,8 @@ from rfcardi.rates.lines import Lines
 class Tracker(CheckedFields):
     """Takes the strongest line in each band, and never looks ahead.
 
-    With `max_jump_bpm`, a heart rate further than that from the last one gives way to the strongest line
-    near the last one, or to the last one itself. After `patience` such windows in a row the jump is believed.
+    With `max_jump_bpm`, a heart rate further than that from the last one is replaced by the strongest line
+    near the last one, or by the last one itself. After `patience` such windows in a row the jump is accepted.
     """
 
     heart_band_bpm: Sequence[float] = (48, 150)

@@ -14,9 +14,13 @@ _ACCELERATION_BAND_HZ = (1.5, 14.0)
 _BURST_CENTRES_HZ = (4.0, 8.0, 16.0, 32.0, 55.0)
 _ENVELOPE_BAND_HZ = (0.9, 12.0)
 _PULSE_BAND_HZ = (0.6, 3.0)
+# Spikes are damped from this many times the usual power on.
 _SPIKE_POWER = 4.0
+# An envelope's logarithm has a floor, which is this share of its mean over this time.
+_ENVELOPE_FLOOR, _ENVELOPE_FLOOR_S = 0.5, 0.4
 # The times over which a pulse and a view are levelled, as standard deviations.
 _PULSE_LEVEL_S, _VIEW_LEVEL_S = 0.8, 0.25
+# Added noise, as a share of the signal. Without any, whitening would find a rhythm in the rounding errors.
 _DITHER = 1e-4
 _TINY = 1e-30
 
@@ -25,7 +29,7 @@ Views = tuple[Float[np.ndarray, "channel time"], Float[np.ndarray, "view time"]]
 
 
 def heart_views(recording: Recording) -> Views:
-    """The views of all channels of a recording."""
+    """The views of all channels of a recording. Kept for programs of release 1."""
     return acceleration_views(channel_traces(recording)[:, 0], recording.rate_hz)
 
 
@@ -41,7 +45,6 @@ def acceleration_views(traces: Traces, recorded_hz: float) -> Views:
     Each is taken with and without spikes: a strong beat looks like a spike, and a spike hides a weak beat.
     """
     traces = traces / (np.abs(traces).mean(axis=1, keepdims=True) + _TINY)
-    # Whitening would make a rhythm of the rounding errors in a signal without noise.
     traces = traces + _DITHER * np.random.default_rng(0).standard_normal(traces.shape, np.float32)
     variants, heights = np.vstack([traces, traces * spike_damping(traces, _SPIKE_POWER)]), []
     for _, band in octave_bands(variants, _BURST_CENTRES_HZ, recorded_hz):
@@ -50,7 +53,7 @@ def acceleration_views(traces: Traces, recorded_hz: float) -> Views:
     slow = signal.resample_poly(np.vstack([variants, *heights]), round(VIEW_RATE_HZ), RATE_HZ, axis=1).astype(float)
     waves, envelopes = slow[: len(variants)], slow[len(variants) :].clip(0)
     # The logarithm makes a change of the echo's strength additive, so that the filter removes it.
-    levels = np.log(envelopes + 0.5 * smooth(envelopes, 0.4 * VIEW_RATE_HZ).clip(0) + _TINY)
+    levels = np.log(envelopes + _ENVELOPE_FLOOR * smooth(envelopes, _ENVELOPE_FLOOR_S * VIEW_RATE_HZ).clip(0) + _TINY)
     views = [
         bandpass(rows, VIEW_RATE_HZ, *band_hz, order=2)
         for rows, band_hz in ((waves, _ACCELERATION_BAND_HZ), (levels, _ENVELOPE_BAND_HZ))

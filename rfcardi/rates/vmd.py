@@ -12,6 +12,8 @@ from rfcardi.rates.windowed import Windowed
 
 _ITERATIONS = 200
 _SETTLED_HZ = 1e-4
+# The lowest mode starts at a usual rate of breathing.
+_FIRST_CENTRE_HZ = 0.25
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Vmd(Windowed):
         # magnitudes are enough.
         hz, power = signal.periodogram(velocity, self.rate_hz, "hann", 2 * len(velocity))
         residual = np.sqrt(power)
-        centres_hz = np.linspace(0.25, self.tracker.heart_band_bpm[1] / 60, self.modes)
+        centres_hz = np.linspace(_FIRST_CENTRE_HZ, self.tracker.heart_band_bpm[1] / 60, self.modes)
         modes = np.zeros((self.modes, len(hz)))
         for _ in range(_ITERATIONS):
             before_hz = centres_hz.copy()

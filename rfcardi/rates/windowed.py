@@ -1,4 +1,4 @@
-"""The frame of an estimator that finds lines in each window on its own."""
+"""The base class of an estimator that finds lines in each window on its own."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

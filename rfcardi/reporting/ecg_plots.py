@@ -15,6 +15,7 @@ from rfcardi.inference.prediction import CONFIDENT, Prediction
 from rfcardi.inference.trust import untrusted_runs
 from rfcardi.reporting.figures import bland_altman
 from rfcardi.signal.cardiac import RATE_HZ
+from rfcardi.signal.runs import true_runs
 
 _TRUE, _FOUND = "0.25", "tab:red"
 _STRIP_S, _STRIPS = 15, 4
@@ -103,7 +104,7 @@ def plot_prediction(name: str, prediction: Prediction) -> Figure:
 
 
 def plot_label_shares(rows: Sequence[Mapping[str, Any]]) -> Figure:
-    """Scores against the share of labels, a line an initialisation, with the deviation over seeds."""
+    """Scores against the share of labels, one line per initialisation, with the deviation over seeds."""
     figure = Figure(figsize=(11, 3.8), layout="constrained")
     panels = {"pcc": ("PCC", 1), "mdr": ("MDR (%)", 100), "peak_error_ms": ("peak error (ms)", 1)}
     shares = sorted({100 * row["labels"] for row in rows})
@@ -120,7 +121,7 @@ def plot_label_shares(rows: Sequence[Mapping[str, Any]]) -> Figure:
 
 
 def plot_noise(curves: Mapping[str, Sequence[Mapping[str, Any]]]) -> Figure:
-    """PCC and beat F1 against the ratio of constant noise and the length of bursts, a line a model."""
+    """PCC and beat F1 against the ratio of constant noise and the length of bursts, one line per model."""
     figure = Figure(figsize=(11, 3.2), layout="constrained")
     kinds = (
         ("constant", "snr_db", "constant noise, SNR (dB)"),
@@ -141,7 +142,7 @@ def plot_noise(curves: Mapping[str, Sequence[Mapping[str, Any]]]) -> Figure:
 def _shade_untrusted(axes: Axes, prediction: Prediction, first_s: float, last_s: float) -> None:
     if prediction.trusted is None:
         return
-    edges_s = np.flatnonzero(np.diff(~prediction.trusted, prepend=False, append=False)).reshape(-1, 2)
+    edges_s = true_runs(~prediction.trusted)
     bars = [(start, stop - start) for start, stop in edges_s.tolist() if stop > first_s and start < last_s]
     if bars:
         axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), color="0.85", label="not trusted")

@@ -51,7 +51,7 @@ def write_ecg_report(results: Sequence[Result], metrics: Metrics, out: Path, lea
     if metrics["windows"]:
         figures["Recovered against true ECG"] = ecg_plots.plot_windows(results)
     if np.isfinite(metrics["calibration_error"]):
-        figures["How far the confidence holds"] = plot_trust({MODEL: [result.rated_beats for result in results]})
+        figures["How reliable the confidence is"] = plot_trust({MODEL: [result.rated_beats for result in results]})
     figures["Distributions, and agreement of heart rate"] = ecg_plots.plot_distributions(results)
     if noise := metrics.get("noise"):
         tables["noise"] = Table("Under added noise", ("noise", "snr_db", "burst_s", *HEADLINE), noise)
@@ -70,7 +70,7 @@ def _bare(row: Any) -> dict[str, Any]:
 
 
 def _remove_earlier_predictions(out: Path) -> None:
-    """Those that the folder's metrics.json lists, which would else pass for this run's."""
+    """Remove those that the folder's metrics.json lists. Otherwise they would look like this run's."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         for name in json.loads((out / "metrics.json").read_text(encoding="utf-8"))["recordings"]:
             (out / "predictions" / f"{safe_name(name)}.csv").unlink(missing_ok=True)

@@ -13,7 +13,14 @@ from rfcardi.inference.stream import WINDOW_S, Update
 
 _COLUMNS = {
     "rates.csv": (
-        *("time_s", "heart_bpm", "breath_bpm", "confidence", "breath_confidence", "quality", "range_m", "reason"),
+        "time_s",
+        "heart_bpm",
+        "breath_bpm",
+        "confidence",
+        "breath_confidence",
+        "quality",
+        "range_m",
+        "reason",
     ),
     "beats.csv": ("time_s", "confidence"),
     "notes-live.csv": ("time_s", "note"),

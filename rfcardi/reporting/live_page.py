@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from rfcardi.errors import InputError
+from rfcardi.focus.following import Sight
 from rfcardi.inference.stream import ADVICE, STARTING, WINDOW_S, Update
 from rfcardi.limits import require_number
 
@@ -52,7 +53,7 @@ class LivePage(ThreadingHTTPServer):
     def show(self, update: Update) -> None:
         self._rates.append(_numbers([update.time_s, update.heart_bpm, update.breath_bpm]))
         self._beats_s.extend(update.beats_s.tolist())
-        motion, sight = update.motion[:: len(update.motion) // _MOTION_POINTS + 1], update.sight
+        motion = update.motion[:: len(update.motion) // _MOTION_POINTS + 1]
         motion = (motion - motion.min()) / (np.ptp(motion) or 1) if len(motion) else motion
         measures = ("time_s", "heart_bpm", "breath_bpm", "confidence", "quality")
         self._publish(
@@ -63,13 +64,7 @@ class LivePage(ThreadingHTTPServer):
             rates=list(self._rates),
             beats_s=list(self._beats_s),
             motion=_numbers(motion),
-            profile=sight
-            and {
-                "range_m": sight.range_m,
-                "ranges_m": _numbers(sight.ranges_m),
-                "still_db": _numbers(10 * np.log10(sight.still + 1e-30)),
-                "moving_db": _numbers(10 * np.log10(sight.moving + 1e-30)),
-            },
+            profile=_profile(update.sight) if update.sight else None,
         )
 
     def note(self, text: str, stalled: bool) -> None:
@@ -85,7 +80,7 @@ class _Handler(BaseHTTPRequestHandler):
     server: LivePage
 
     def do_GET(self) -> None:
-        # Another name that leads here belongs to some other site, which must not read a person's heart.
+        # Any other host name belongs to another site, which must not read the data (DNS rebinding).
         if self.headers.get("Host") not in [f"{name}:{self.server.server_port}" for name in (_ADDRESS, "localhost")]:
             self.send_error(HTTPStatus.FORBIDDEN, f"Open {self.server.url}")
         elif self.path == "/":
@@ -107,7 +102,16 @@ class _Handler(BaseHTTPRequestHandler):
             self.wfile.write(body)
 
     def log_message(self, format: str, *args: Any) -> None:
-        """The terminal is for the rates."""
+        """Requests are not logged, because the terminal shows the rates."""
+
+
+def _profile(sight: Sight) -> dict[str, Any]:
+    return {
+        "range_m": sight.range_m,
+        "ranges_m": _numbers(sight.ranges_m),
+        "still_db": _numbers(10 * np.log10(sight.still + 1e-30)),
+        "moving_db": _numbers(10 * np.log10(sight.moving + 1e-30)),
+    }
 
 
 def _numbers(values: Any) -> list[float | None]:

@@ -9,7 +9,7 @@ import numpy as np
 from rfcardi.evaluation.rate_scores import CONSTANT_GUESS_BPM, RateTrack, aae_interval, score_breathing, score_tracks
 from rfcardi.io.writers import write_csv, write_json
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 def write_rates(tracks: Sequence[RateTrack], path: Path) -> None:
@@ -45,9 +45,9 @@ def _write_breath_scores(tracks: Sequence[RateTrack], path: Path) -> dict[str, f
     write_csv(path, {name: [row[name] for row in rows] for name in rows[0]})
     scores = score_breathing(tracks)
     if scores["trusted_coverage"] > 0:
-        _log.info(
-            f"Breathing: {scores['within_1_bpm']:.0%} of windows are within 1 a minute. The trusted "
-            f"{scores['trusted_coverage']:.1%} have an AAE of {scores['trusted_aae_bpm']:.2f} a minute."
+        logger.info(
+            f"Breathing: {scores['within_1_bpm']:.0%} of windows are within 1 per minute. The trusted "
+            f"{scores['trusted_coverage']:.1%} have an AAE of {scores['trusted_aae_bpm']:.2f} per minute."
         )
     return scores
 
@@ -82,17 +82,17 @@ def _write_heart_scores(tracks: Sequence[RateTrack], path: Path, seed: int) -> d
         "constant_guess": {"bpm": CONSTANT_GUESS_BPM} | guess,
     }
     for label, row in (("Estimator", scores), (f"Always {CONSTANT_GUESS_BPM:g}", guess)):
-        _log.info(
+        logger.info(
             f"{label}: AAE {row['aae_bpm']:.2f} bpm, AAEP {row['aaep']:.1%}, RMSE {row['rmse_bpm']:.2f} bpm, "
             f"within 5 % {row['within_5_percent']:.0%}, reliability {row['reliability']:.0%}"
         )
     if 0 < scores["coverage"] < 1:
-        _log.info(
+        logger.info(
             f"Empty windows count as the worst answer. The {scores['coverage']:.1%} that were answered "
             f"have an AAE of {scores['answered_aae_bpm']:.2f} bpm."
         )
     if 0 < scores["trusted_coverage"] < scores["coverage"]:
-        _log.info(
+        logger.info(
             f"These scores keep every answer. The {scores['trusted_coverage']:.1%} that were not withheld have an AAE "
             f"of {scores['trusted_aae_bpm']:.2f} bpm, and {scores['trusted_within_5_percent']:.0%} are within 5 %."
         )

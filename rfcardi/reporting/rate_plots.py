@@ -17,7 +17,7 @@ def plot_track(track: RateTrack, path: Path) -> None:
     has_breath = np.isfinite(rates.raw_breath_bpm).any() or len(rates.pauses_s) > 0
     confidences = {"heart": rates.confidence, "breathing": rates.breath_confidence}
     confidences = {name: values for name, values in confidences.items() if np.isfinite(values).any()}
-    count = 1 + int(has_breath) + bool(confidences)
+    count = 1 + (1 if has_breath else 0) + (1 if confidences else 0)
     figure = Figure(figsize=(8, 2 + 1.3 * count), layout="constrained")
     axes = figure.subplots(count, sharex=True, squeeze=False, height_ratios=[2, 1, 1][:count])[:, 0]
     heart = axes[0]
@@ -28,7 +28,7 @@ def plot_track(track: RateTrack, path: Path) -> None:
         heart.plot(times_s, np.full(len(times_s), 0.03), "x", transform=heart.get_xaxis_transform(), label=reason)
     if has_breath:
         _plot_rates(axes[1], rates.times_s, rates.breath_bpm, rates.raw_breath_bpm, track.reference_breath_bpm)
-        axes[1].set_ylabel("Breaths a minute")
+        axes[1].set_ylabel("Breaths per minute")
         for start_s, end_s in rates.pauses_s:
             axes[1].axvspan(start_s, end_s, color="tab:orange", alpha=0.25, linewidth=0, label="pause in breathing")
     if confidences:

@@ -1,7 +1,7 @@
 """The offset and drift between a radar's clock and an ECG's, from the pattern of the beats.
 
-No two beat intervals are quite alike. Averaged at the R peaks, the chest's vibrations therefore add up
-at the true lag, and blur at every other, even one a whole beat away.
+Beat intervals always differ a little. So the chest's vibrations, averaged at the R peaks, add up at the true lag. At
+any other lag they blur, even at one that is a whole beat away.
 """
 
 from collections.abc import Iterable, Iterator
@@ -35,7 +35,10 @@ _SCALE_STEP_S = 0.015
 _SHARED_DRIFT_LOSS = 0.2
 # Excerpts' offsets may lie this far to either side of their middle.
 _CLOCK_JUMP_S = 0.08
+# A smaller error of the offset is not reported. It is the tolerance within which beats match.
 _NOTICEABLE_S = 0.15
+# A drift beyond this share of `max_drift` lies at the edge of the search, and the true one may lie outside.
+_EDGE_OF_SEARCH = 0.999
 _UNCLEAR = "no lag stands out"
 
 
@@ -43,7 +46,7 @@ _UNCLEAR = "no lag stands out"
 class Alignment:
     """t_radar = clock_scale × t_reference + offset_s.
 
-    `confidence` is the share by which the next best lag falls short. Where `refusal` gives a reason, the
+    `confidence` is 1 − the next best lag's energy / the best lag's. Where `refusal` gives a reason, the
     offset and scale are NaN. `pooled` marks one that was placed by the mean beat of other recordings.
     """
 
@@ -72,7 +75,7 @@ def find_alignments(
     """For each recording, the correction that puts its ECG or beats on the radar's clock.
 
     The signals cannot tell an offset from the delay between R and the first vibration: `delay_s` states it.
-    With `pool_drift`, short recordings share one drift, unless their own data speaks against it.
+    With `pool_drift`, short recordings share one drift, unless their own data contradicts it.
     """
     for name, value, top in (
         ("max_offset_s", max_offset_s, 3600),
@@ -256,13 +259,15 @@ def _conclude(
         return refused(f"{_UNCLEAR} (confidence {confidence:.2f}, below {min_confidence:g})")
     beats_s, vibrations_s = np.transpose([(match.beat_s, match.vibration_s) for match in sure])
     scale = np.median([match.scale for match in sure])
-    if max_drift and abs(scale - 1) > 0.999 * max_drift:
+    if max_drift and abs(scale - 1) > _EDGE_OF_SEARCH * max_drift:
         return refused(f"its drift reaches max_drift={max_drift:g}: check both rates, or raise that")
     if max_drift and np.ptp(beats_s) > _EXCERPTS_FOR_A_LINE * _EXCERPT_S:
         scale = stats.theilslopes(vibrations_s, beats_s).slope
     offsets_s = vibrations_s - scale * beats_s - delay_s
     if np.ptp(offsets_s) > 2 * _CLOCK_JUMP_S:
-        return refused(f"its offset changes by {np.ptp(offsets_s):.2f} s along the way, as when samples are lost")
+        return refused(
+            f"its offset changes by {np.ptp(offsets_s):.2f} s during the recording, as when samples are lost"
+        )
     offset_s = float(np.median(offsets_s))
     if abs(offset_s) > max_offset_s + _NOTICEABLE_S:
         return refused(f"the best offset, {offset_s:.2f} s, lies beyond max_offset_s={max_offset_s:g}")

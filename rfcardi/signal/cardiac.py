@@ -17,6 +17,8 @@ RATE_HZ = 200
 FULL_BAND_HZ = (0.5, 80.0)
 """All of the heart's vibrations, without the slowest part of breathing."""
 BLOCK = 120 * RATE_HZ
+"""The samples that are filtered, and searched for beats, at one time."""
+# The filters' edge effects end within so many samples.
 _MARGIN = 6 * RATE_HZ
 
 Traces = Float[np.ndarray, "trace time"]
@@ -42,7 +44,7 @@ def cardiac_blocks(recording: Recording, low_hz: float, high_hz: float, polar: b
 
 @remembered
 def cardiac_signal(recording: Recording) -> Traces:
-    """The full band of the whole recording, I/Q being polar."""
+    """All blocks of the full band, joined. I/Q is taken in the polar form of `cardiac_blocks`."""
     return _joined(cardiac_blocks(recording, *FULL_BAND_HZ, polar=True))
 
 
@@ -57,7 +59,7 @@ def turning_signal(recording: Recording) -> Traces | None:
 
 
 def gaps(recording: Recording, samples: int) -> np.ndarray:
-    """Which of so many samples at 200 Hz the radar missed."""
+    """The recording's `missing` mask at 200 Hz, with this many samples."""
     if recording.missing is None:
         return np.zeros(samples, dtype=bool)
     return recording.missing.take((np.arange(samples) * recording.rate_hz / RATE_HZ).astype(int), mode="clip")

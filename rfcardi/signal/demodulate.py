@@ -3,10 +3,14 @@
 import numpy as np
 from jaxtyping import Complex, Float
 
+# About so many samples are used for a fit.
 _FIT_POINTS = 20_000
-# Median distance from the fitted ring, against the median distance from the mean. A blob gives 0.4.
+# The largest median distance from the fitted ring, as a share of that from the mean. Gaussian noise gives 0.4.
 _RING_SPREAD = 0.25
+# The least ratio of an ellipse's short axis to its long one.
 _FLATTEST_ELLIPSE = 0.4
+# A model with more parameters must reduce the distance to this share, since a short arc fits almost any ellipse.
+_NEEDED_GAIN = 0.8
 
 
 def demodulate(iq: Complex[np.ndarray, "time"]) -> Float[np.ndarray, "time"] | None:
@@ -38,12 +42,11 @@ def correct_iq(iq: Complex[np.ndarray, "time"]) -> Complex[np.ndarray, "time"] |
     centred = iq / scale + origin
     points = centred[:: max(1, len(centred) // _FIT_POINTS)]
     best, best_spread = None, np.inf
-    # Each richer model must earn its parameters: a short arc fits almost any ellipse.
     for centre, shear in ((origin, 0j), _fit_circle(points), _fit_ellipse(points)):
         radii = np.abs(_straighten(points - centre, shear))
         radius = np.median(radii)
         distance = np.median(np.abs(radii - radius))
-        if np.isfinite(distance) and distance < min(0.8 * best_spread, _RING_SPREAD):
+        if np.isfinite(distance) and distance < min(_NEEDED_GAIN * best_spread, _RING_SPREAD):
             best, best_spread = _straighten(centred - centre, shear) / radius, distance
     return best
 

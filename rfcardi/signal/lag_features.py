@@ -17,13 +17,15 @@ _ABOVE_BREATHING_HZ = 2.0
 _BANDS_HZ = {(4, 10): 0.02, (10, 20): 0.4, (20, 40): 1.0, (40, 80): 0.5}
 # A band needs this many samples in a cycle of its lower edge. Only the fastest bands are used, since slow waves also
 # add up at a wrong lag.
-_SAMPLES_A_CYCLE, _MOST_BANDS = 2.4, 3
+_SAMPLES_PER_CYCLE, _MOST_BANDS = 2.4, 3
 # A band's gain falls with this power of the frequency, and is kept within these shares of its edges.
 _BAND_ORDER, _BAND_SKIRTS = 8, (0.8, 1.2)
 _ENVELOPE_BAND_HZ, _ENVELOPE_WEIGHT = (4, 25), 1.5
 # A level is never taken as less than this share of the usual one.
 _LEVEL_FLOOR = 0.1
+# Of many traces, so many principal components are kept.
 _COMPONENTS = 3
+# The standard deviation with which the mean beat is smoothed.
 _PROFILE_SMOOTH_S = 0.012
 # The first vibration comes this long before the second, and has at least this share of its height.
 _SYSTOLE_S, _WEAKEST_FIRST = (0.2, 0.45), 0.3
@@ -42,7 +44,9 @@ def lag_features(excerpt: Recording, seconds: int) -> tuple[Features, Float[np.n
     frequencies_hz = np.abs(fft.fftfreq(size, 1 / RATE_HZ)).clip(1e-3)
     features: Features = []
     envelopes, marker = [], np.zeros(samples)
-    carried = [(edges, weight) for edges, weight in _BANDS_HZ.items() if _SAMPLES_A_CYCLE * edges[0] <= excerpt.rate_hz]
+    carried = [
+        (edges, weight) for edges, weight in _BANDS_HZ.items() if _SAMPLES_PER_CYCLE * edges[0] <= excerpt.rate_hz
+    ]
     for (low_hz, high_hz), weight in carried[-_MOST_BANDS:]:
         gain = 1 / (1 + (low_hz / frequencies_hz) ** _BAND_ORDER) / (1 + (frequencies_hz / high_hz) ** _BAND_ORDER)
         gain[size // 2 :] = 0
@@ -62,17 +66,13 @@ def lag_features(excerpt: Recording, seconds: int) -> tuple[Features, Float[np.n
     if envelopes:
         bins = slice(_ENVELOPE_BAND_HZ[0] * seconds, _ENVELOPE_BAND_HZ[1] * seconds)
         rows = fft.fft(envelopes, size)[:, bins] * np.arange(bins.start, bins.stop) ** 0.5
-        features.append(
-            (
-                bins,
-                rows * np.sqrt(_ENVELOPE_WEIGHT * samples * size) / np.linalg.norm(rows, axis=1, keepdims=True),
-            )
-        )
+        norms = np.linalg.norm(rows, axis=1, keepdims=True)
+        features.append((bins, rows * np.sqrt(_ENVELOPE_WEIGHT * samples * size) / norms))
     return [(bins, rows.astype(np.complex64)) for bins, rows in features], marker
 
 
 def _even_level(band: Complex[np.ndarray, "row time"]) -> Complex[np.ndarray, "row time"]:
-    """A burst of body motion then counts no more than a beat."""
+    """Divide by the level of each second, so that a burst of body motion counts no more than a beat."""
     level = ndimage.uniform_filter1d(np.abs(band), RATE_HZ)
     return band / (level + _LEVEL_FLOOR * np.median(level, axis=1, keepdims=True) + 1e-12)
 
@@ -84,7 +84,7 @@ def _strongest(band: Complex[np.ndarray, "row time"]) -> Complex[np.ndarray, "co
 
 
 def locked_energy(features: Features, beats_s: Float[np.ndarray, "beat"], seconds: int) -> Float[np.ndarray, "lag"]:
-    """The squared sum of the features at the beats, for every lag around a circle."""
+    """The squared sum of the features at the beats, for every circular lag."""
     size = 2 * RATE_HZ * seconds
     train = np.zeros(size, np.float32)
     train[np.round(beats_s * 2 * RATE_HZ).astype(int) % size] = 1
@@ -110,7 +110,7 @@ def first_vibration_s(marker: Float[np.ndarray, "time"], near_s: Float[np.ndarra
     a_systole_before = (lead_s > _SYSTOLE_S[0]) & (lead_s < min(_SYSTOLE_S[1], period_s / 2))
     earlier = peaks[a_systole_before & (profile[peaks] > _WEAKEST_FIRST * profile[top])]
     top = earlier[profile[earlier].argmax()] if len(earlier) else top
-    # A vibration rings on and may peak twice, but it starts sharply: time its rise.
+    # A vibration lasts long and may peak twice, but it starts sharply. So its rise is timed.
     before = profile[max(0, top - round(_RISE_S * RATE_HZ)) : top + 1]
     half = (profile[top] + np.median(before[: len(before) // 2 + 1])) / 2
     below = max(np.flatnonzero(before[:-1] < half), default=0)

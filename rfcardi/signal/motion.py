@@ -13,10 +13,10 @@ from rfcardi.signal.resample import resample
 
 @remembered
 def motion(recording: Recording) -> Float[np.ndarray, "trace time"]:
-    """One trace a channel, in the recording's own unit, with gaps bridged.
+    """One trace per channel, in the recording's own unit, with gaps bridged.
 
     I/Q gives its phase in radians. If any channel is AC-coupled, all give their I and Q instead, two
-    traces a channel, each of which follows small motions linearly.
+    traces per channel, each of which follows small motions linearly.
     """
     if recording.signal == "spectrogram":
         raise InputError(

@@ -8,10 +8,14 @@ from scipy import fft, ndimage
 
 from rfcardi.signal.cardiac import RATE_HZ, Traces
 
+# The standard deviation of a band's Gaussian. Its width at half height is then one octave.
 _WIDTH_OCTAVES = 0.42
 # A band is used if its centre is below this share of the recording's rate: its lower half is then still carried.
 _CARRIED_SHARE = 2 / 3
-_SPIKE_S = 0.03
+# A spike's power is measured over this time. Its damping grows with this exponent of the power.
+_SPIKE_S, _DAMPING_EXPONENT = 0.03, 0.75
+# The usual power is taken from every fourth sample, without those below this share of the mean.
+_MEDIAN_STEP, _SILENT_SHARE = 4, 1e-7
 
 
 def octave_bands(
@@ -28,14 +32,14 @@ def octave_bands(
 
 
 def spike_damping(traces: Traces, loudest: float) -> Traces:
-    """A factor that turns the traces down where their power over 30 ms is more than `loudest` times the usual."""
-    return np.hypot(1, relative_power(smooth(traces**2, _SPIKE_S * RATE_HZ)) / loudest) ** -0.75
+    """A factor that weakens the traces where their power over 30 ms is more than `loudest` times the usual."""
+    return np.hypot(1, relative_power(smooth(traces**2, _SPIKE_S * RATE_HZ)) / loudest) ** -_DAMPING_EXPONENT
 
 
 def relative_power(power: Float[np.ndarray, "row time"]) -> Float[np.ndarray, "row time"]:
-    """Each row over its median. Silent samples, as in a gap, take no part in that."""
-    sparse = power[:, ::4]
-    usual = [np.median(row[row >= 1e-7 * row.mean()]) if row.max() > 0 else 1 for row in sparse]
+    """Each row divided by its median. Silent samples, as in a gap, take no part in that."""
+    sparse = power[:, ::_MEDIAN_STEP]
+    usual = [np.median(row[row >= _SILENT_SHARE * row.mean()]) if row.max() > 0 else 1 for row in sparse]
     return power.clip(0) / np.array(usual, power.dtype).clip(1e-25)[:, None]
 
 

@@ -6,14 +6,14 @@ import numpy as np
 from jaxtyping import Float, Int
 
 
-def loudest_path(levels: Float[np.ndarray, "step place"], tolls: Float[np.ndarray, "place"]) -> Int[np.ndarray, "step"]:
-    """The path with the highest sum of levels, where a move costs the difference between the two places' `tolls`."""
+def loudest_path(levels: Float[np.ndarray, "step place"], costs: Float[np.ndarray, "place"]) -> Int[np.ndarray, "step"]:
+    """The path with the highest sum of levels, where a move costs the difference between the two places' `costs`."""
     totals = levels.copy()
     for before, now in pairwise(totals):
-        upward = np.maximum.accumulate(before + tolls) - tolls
-        downward = np.maximum.accumulate((before - tolls)[::-1])[::-1] + tolls
+        upward = np.maximum.accumulate(before + costs) - costs
+        downward = np.maximum.accumulate((before - costs)[::-1])[::-1] + costs
         now += np.maximum(upward, downward)
     path = [totals[-1].argmax()]
     for total in totals[-2::-1]:
-        path.append(np.argmax(total - np.abs(tolls - tolls[path[-1]])))
+        path.append(np.argmax(total - np.abs(costs - costs[path[-1]])))
     return np.array(path[::-1])

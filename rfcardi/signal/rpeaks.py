@@ -6,15 +6,19 @@ from scipy import ndimage
 
 from rfcardi.recording import Recording
 from rfcardi.signal.filters import bandpass
-from rfcardi.signal.qrs import ECG_BAND_HZ, EDGE_S, RATE_HZ, clean_lead, find_complexes, oddness
+from rfcardi.signal.qrs import ECG_BAND_HZ, EDGE_S, LEAD_HZ, clean_lead, find_complexes, oddness
+from rfcardi.signal.runs import true_runs
 
 __all__ = ["ECG_BAND_HZ", "hidden_stretches_s", "polarity", "r_peaks", "reference_beats", "refine_peaks"]
 
-# In samples at RATE_HZ: half of a wide QRS complex, and how far R lies from the middle of one.
+# In samples at LEAD_HZ: half of a wide QRS complex, and how far R lies from the middle of one.
 _QRS_REACH, _R_REACH = 25, 18
 # A complex whose highest peak is below this share of its span has no R. Its trough marks it.
 _FAINTEST_R = 0.15
+# Complexes below this oddness have the usual shape.
 _ALIKE_ODDNESS = 0.7
+# For the polarity, slower waves than this are removed, and a complex's first samples give its baseline.
+_SLOWEST_WAVE_HZ, _BASELINE_SAMPLES = 2.0, 5
 # A gap of this length can hide a QRS complex. Shorter ones are bridged.
 _HIDING_GAP_S = 0.03
 # R is the first deflection of the QRS complex to reach these shares of the largest. Most leads are
@@ -31,16 +35,16 @@ def reference_beats(recording: Recording) -> Float[np.ndarray, "beat"] | None:
 
 
 def polarity(ecg: Float[np.ndarray, "time"], rate_hz: float) -> int:
-    """1 for an upright lead and -1 for an inverted one. A deep S or a tall T does not turn it."""
+    """1 for an upright lead and -1 for an inverted one. A deep S or a tall T does not change the answer."""
     lead = clean_lead(ecg, rate_hz)
     steepness = ndimage.gaussian_filter1d(np.abs(np.gradient(lead)), _QRS_REACH / 4)
     centres = _climb(steepness, find_complexes(lead), _QRS_REACH)
     if not len(centres):
         return 1
     reach = np.arange(-_QRS_REACH, _QRS_REACH + 1)
-    complexes = bandpass(lead, RATE_HZ, 2.0, None, order=2).take(centres[:, None] + reach, mode="clip")
+    complexes = bandpass(lead, LEAD_HZ, _SLOWEST_WAVE_HZ, None, order=2).take(centres[:, None] + reach, mode="clip")
     typical = np.median(complexes, axis=0)
-    typical -= np.median(typical[:5])
+    typical -= np.median(typical[:_BASELINE_SAMPLES])
     largest = np.abs(typical).max()
     first = np.argmax((typical >= _UPWARD_R * largest) | (typical <= -_DOWNWARD_R * largest))
     return -1 if typical[first] < 0 else 1
@@ -62,19 +66,19 @@ def r_peaks(ecg: Float[np.ndarray, "time"], rate_hz: float) -> Float[np.ndarray,
     tops, troughs = _climb(prominence, centres, _R_REACH), _climb(-smooth, centres, _R_REACH)
     top, trough = (smooth.take(at, mode="clip") for at in (tops, troughs))
     has_r = prominence.take(tops, mode="clip") >= _FAINTEST_R * (top - trough)
-    # Like beats are marked alike, or their intervals would jump.
+    # Similar beats are all marked at R or all at the trough. Otherwise their intervals would jump.
     if (alike := oddness(lead, centres) < _ALIKE_ODDNESS).any():
         has_r[alike] = has_r[alike].mean() >= 0.5
     places = np.where(has_r, refine_peaks(lead, _climb(lead, tops, 2)), refine_peaks(-lead, _climb(-lead, troughs, 2)))
     # At an end, a trough may be the S wave of a beat whose R was cut off.
-    margin = np.where(has_r, 1, EDGE_S * RATE_HZ)
-    times_s = np.unique(places[(places >= margin) & (places <= len(lead) - 1 - margin)]) / RATE_HZ
+    margin = np.where(has_r, 1, EDGE_S * LEAD_HZ)
+    times_s = np.unique(places[(places >= margin) & (places <= len(lead) - 1 - margin)]) / LEAD_HZ
     return times_s[np.searchsorted(hidden_stretches_s(ecg, rate_hz).ravel(), times_s) % 2 == 0]
 
 
 def hidden_stretches_s(ecg: Float[np.ndarray, "time"], rate_hz: float) -> Float[np.ndarray, "stretch 2"]:
     """Start and end of each run of NaN that is long enough to hide a beat."""
-    runs = np.flatnonzero(np.diff(~np.isfinite(ecg), prepend=False, append=False)).reshape(-1, 2)
+    runs = true_runs(~np.isfinite(ecg))
     return (runs[runs[:, 1] - runs[:, 0] >= _HIDING_GAP_S * rate_hz] - 0.5) / rate_hz
 
 

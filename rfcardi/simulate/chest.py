@@ -1,4 +1,4 @@
-"""Paired slow-time recordings: a breathing, fidgeting chest seen by a noisy radar."""
+"""Paired slow-time recordings: a breathing, moving chest seen by a noisy radar."""
 
 from typing import Literal
 
@@ -14,17 +14,28 @@ from rfcardi.signal.resample import resample
 from rfcardi.simulate.heart import Subject, render, seen_from_elsewhere, simulate_heart
 
 _ECG_RATE_HZ = 250.0
+PACE_SPREAD, DEPTH_SPREAD, WANDER_HZ = 0.07, 0.12, 0.08
+"""The standard deviations of the logarithms of a breath's pace and depth, and how fast they change."""
+
+
+def radians_per_m(carrier_hz: float) -> float:
+    """The change of an echo's phase for one metre of motion. The wave travels that way twice."""
+    return 4 * np.pi * carrier_hz / speed_of_light
+
+
+def breath_shape(angle_rad: Float[np.ndarray, "time"], rng: np.random.Generator) -> Float[np.ndarray, "time"]:
+    """One breath for each turn of the angle, with the harmonics of a quick rise and a pause."""
+    return np.cos(angle_rad) + 0.2 * np.cos(2 * angle_rad + rng.uniform(0, 1.5)) + 0.04 * np.cos(3 * angle_rad)
 
 
 def breathing_m(
     subject: Subject, duration_s: float, rate_hz: float, rng: np.random.Generator
 ) -> Float[np.ndarray, "time"]:
-    """Breaths that wander in rate and depth, with the harmonics of a quick rise and a pause."""
+    """Breaths whose rate and depth change slowly."""
     samples = round(duration_s * rate_hz)
-    pace, depth = (coloured_noise(samples, rate_hz, 0.08, 8, rng) for _ in range(2))
-    angle = 2 * np.pi * (np.cumsum(subject.breath_bpm / 60 * np.exp(0.07 * pace)) / rate_hz + rng.random())
-    shape = np.cos(angle) + 0.2 * np.cos(2 * angle + rng.uniform(0, 1.5)) + 0.04 * np.cos(3 * angle)
-    return subject.breath_depth_m / 2 * np.exp(0.12 * depth) * shape
+    pace, depth = (coloured_noise(samples, rate_hz, WANDER_HZ, 8, rng) for _ in range(2))
+    angle = 2 * np.pi * (np.cumsum(subject.breath_bpm / 60 * np.exp(PACE_SPREAD * pace)) / rate_hz + rng.random())
+    return subject.breath_depth_m / 2 * np.exp(DEPTH_SPREAD * depth) * breath_shape(angle, rng)
 
 
 def body_motion_m(
@@ -67,7 +78,7 @@ def simulate_recording(
 ) -> Recording:
     """A recording with its ECG and true beats.
 
-    `noise_m` is the receiver's white noise per sample, and `sway_m` the body's own unrest, mostly below
+    `noise_m` is the receiver's white noise per sample, and `sway_m` the body's own slow motion, mostly below
     1 Hz. `ac_coupling_hz` high-passes I/Q as many CW front ends do.
     """
     require_choice("signal", signal, ("iq", "phase", "displacement", "acceleration"))
@@ -83,7 +94,7 @@ def simulate_recording(
     chest_m = resample(chest_m, fine_hz, rate_hz)
     chest_m += noise_m * rng.normal(size=chest_m.shape)
 
-    rad_per_m = 4 * np.pi * carrier_hz / speed_of_light
+    rad_per_m = radians_per_m(carrier_hz)
     if signal == "iq":
         echo = np.exp(1j * (rad_per_m * chest_m + rng.uniform(0, 2 * np.pi, (channels, 1))))
         echo *= 1 + rad_per_m * noise_m * rng.normal(size=echo.shape)

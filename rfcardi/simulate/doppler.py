@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.constants import speed_of_light
 
 from rfcardi.recording import Recording
 from rfcardi.signal.filters import bandpass
-from rfcardi.simulate.chest import breathing_m, coloured_noise
+from rfcardi.simulate.chest import breathing_m, coloured_noise, radians_per_m
 from rfcardi.simulate.heart import Subject, draw_subject, simulate_heart
 
 _DESK_RATE_HZ = 250.0
@@ -45,7 +44,7 @@ def simulate_desk(
     noise: float = 0.01,
     hands: float = 1 / 3,
 ) -> Recording:
-    """A CW radar before a person who sits still or types: the setting of Ye et al., and at 2.475 GHz of Sun et al.
+    """A CW radar in front of a person who sits still or types: the setting of Ye et al., and at 2.475 GHz of Sun et al.
 
     Neither paper gives a model. Typing here shakes the chest by 0.1 mm and adds the echo of hands that move by
     3 mm, for about half of the time.
@@ -74,7 +73,7 @@ def simulate_desk(
 
     chest_m = heart.displacement_m + breathing_m(subject, duration_s, _DESK_RATE_HZ, rng) + 40e-6 * unrest(0.7)
     busy = typing * bandpass((unrest(0.1) > 0).astype(float), _DESK_RATE_HZ, None, 1.0, order=1)
-    rad_per_m = 4 * np.pi * carrier_hz / speed_of_light
+    rad_per_m = radians_per_m(carrier_hz)
     chest = np.exp(1j * rad_per_m * (chest_m + 1e-4 * busy * unrest(2.0)))
     typist = hands * np.exp(1j * rad_per_m * 3e-3 * busy * unrest(2.0))
     echo = chest * np.exp(2j * np.pi * rng.random()) + typist + noise * _complex_noise(samples, rng)

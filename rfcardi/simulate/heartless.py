@@ -13,7 +13,7 @@ from rfcardi.simulate.chest import breathing_m, coloured_noise
 from rfcardi.simulate.ordinary import Conditions, draw_conditions, knocks_m, observe, simulate_ordinary
 from rfcardi.simulate.people import draw_person, log_uniform
 
-Scene = Callable[[float, Conditions, np.random.Generator], Recording]
+SceneMaker = Callable[[float, Conditions, np.random.Generator], Recording]
 
 
 def simulate_heartless(
@@ -129,7 +129,7 @@ def _interference(duration_s: float, conditions: Conditions, rng: np.random.Gene
     return _seen(noise_m + breathing_m(draw_person(rng), duration_s, conditions.rate_hz, rng), conditions, rng)
 
 
-TRAINING_SCENES: dict[str, Scene] = {
+TRAINING_SCENES: dict[str, SceneMaker] = {
     "breathing": _breathing,
     "knocks": _knocks,
     "empty room": _empty_room,
@@ -137,7 +137,7 @@ TRAINING_SCENES: dict[str, Scene] = {
     "machine": _machine,
 }
 """The bundled model and the confidence are fitted on these."""
-UNSEEN_SCENES: dict[str, Scene] = {
+UNSEEN_SCENES: dict[str, SceneMaker] = {
     "curtain": _curtain,
     "taps": _taps,
     "steps": _steps,
@@ -147,4 +147,4 @@ UNSEEN_SCENES: dict[str, Scene] = {
     "loudspeaker": _loudspeaker,
     "interference": _interference,
 }
-"""Nothing is fitted on these, so they test the rejection of what was never met."""
+"""Nothing is fitted on these, so they test the rejection of unknown scenes."""

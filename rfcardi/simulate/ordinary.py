@@ -1,14 +1,13 @@
-"""Recordings as they ordinarily come: several scatterers that fade, a restless body, and an imperfect receiver."""
+"""Recordings of ordinary quality: several scatterers that fade, a restless body, and an imperfect receiver."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from jaxtyping import Complex, Float
 from scipy import signal
-from scipy.constants import speed_of_light
 
 from rfcardi.recording import Ecg, Recording, SignalKind
-from rfcardi.simulate.chest import body_motion_m, breathing_m, coloured_noise
+from rfcardi.simulate.chest import body_motion_m, breathing_m, coloured_noise, radians_per_m
 from rfcardi.simulate.heart import Subject, render, seen_from_elsewhere, t_wave_times
 from rfcardi.simulate.people import FIRST_VIBRATION_M_PER_S2, draw_beats, log_uniform
 
@@ -23,7 +22,7 @@ class Conditions:
     """How a recording is made. The defaults are a good one.
 
     Attributes:
-        rate_hz: Frames a second. Each is one instant, so faster vibrations alias as on a real radar.
+        rate_hz: Frames per second. Each is one instant, so faster vibrations alias as on a real radar.
         signal: What is stored. `phase` is the unwrapped angle of the echo, with its slips.
         channels: Range bins or points, which see the same scatterers in other proportions.
         carrier_hz: The radar's frequency.
@@ -31,9 +30,9 @@ class Conditions:
         clutter: A still echo, as a share of the main one.
         heart_m_per_s2: Peak acceleration of the first vibration.
         variation: How much one beat's waves differ from the next one's, in log strength.
-        noise_m: Receiver noise of one frame at 100 frames a second, as motion of the main scatterer.
+        noise_m: Receiver noise of one frame at 100 frames per second, as motion of the main scatterer.
         tremor_m_per_s2: The muscles' trembling, at 3 to 20 Hz.
-        sway_m: The body's slow unrest.
+        sway_m: The body's slow motion.
         bursts_per_min: Movements of 1 to 3 s.
         knocks_per_min: Short jolts, each as strong as a few heartbeats.
         spikes_per_min: Single wrong frames.
@@ -62,7 +61,7 @@ class Conditions:
 
 
 def draw_conditions(rng: np.random.Generator) -> Conditions:
-    """Random conditions, from good to hopeless."""
+    """Random conditions, from good to unusable."""
 
     def sometimes(share: float, low: float, high: float) -> float:
         return log_uniform(rng, low, high) if rng.random() < share else 0.0
@@ -127,9 +126,9 @@ def simulate_ordinary(
 def observe(
     motions_m: Float[np.ndarray, "scatterer time"], conditions: Conditions, rng: np.random.Generator, name: str
 ) -> Recording:
-    """What the radar stores of scatterers that move so. The first is the main one."""
+    """What the radar stores of scatterers with these motions. The first is the main one."""
     rate_hz, (scatterers, samples) = conditions.rate_hz, motions_m.shape
-    rad_per_m = 4 * np.pi * conditions.carrier_hz / speed_of_light
+    rad_per_m = radians_per_m(conditions.carrier_hz)
     noise_m = conditions.noise_m * np.sqrt(rate_hz / _NOISE_RATE_HZ)
     if conditions.signal == "acceleration":
         seen_m = motions_m[np.arange(conditions.channels) % scatterers]

@@ -56,7 +56,9 @@ def draw_beats(
     beats_s, early = [-2 - rng.uniform(0, mean_s)], 0.0
     while beats_s[-1] < duration_s + 1:
         change = swing @ np.sin(2 * np.pi * swing_hz * beats_s[-1] + phases_rad) + jitter * rng.normal()
-        late, early = made_up * early, 0.0 if early or rng.random() >= early_share else rng.normal(usual_early, 0.03)
+        # An early beat is followed by a late one, and never by another early one.
+        late = made_up * early
+        early = rng.normal(usual_early, 0.03) if not early and rng.random() < early_share else 0.0
         length = 1 - early + late
         if rhythm == "pauses" and rng.random() < 0.07:
             length = 2.0 if rng.random() < 0.5 else rng.uniform(1.5, 4)

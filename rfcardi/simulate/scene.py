@@ -24,12 +24,12 @@ _PATCH_RADIUS_M = 0.03
 
 @dataclass(frozen=True)
 class Scene:
-    """What stands before the radar.
+    """What is in front of the radar.
 
     `snr_db` is the heart patch's echo from 1 m over the noise, once a frame's samples are all summed;
     it falls by 12 dB when the range doubles. `posture_every_s` is the mean time between changes of posture
-    (None for none), and `drift_m` the standard deviation of a slow, ceaseless wander. The heartbeat reaches
-    `patch_m` from the heart; 0.5 shakes the whole torso. With `compact`, the chest before the heart is the
+    (None for none), and `drift_m` the standard deviation of a slow, continuous drift. The heartbeat reaches
+    `patch_m` from the heart; 0.5 shakes the whole torso. With `compact`, the chest over the heart is the
     person's only echo, as a narrow beam would see it.
     """
 
@@ -92,7 +92,7 @@ class SimulatedCapture:
         require_number("duration_s", duration_s, 1.0)
         if scene.range_m + 0.4 > self.sensor.reach_m:
             raise InputError(
-                f"range_m={scene.range_m} is too far for {self.sensor.chirp.samples} samples a chirp, which "
+                f"range_m={scene.range_m} is too far for {self.sensor.chirp.samples} samples per chirp, which "
                 f"reach {self.sensor.reach_m:.2f} m. Use more samples or a shorter range."
             )
         rate_hz, fine_hz = self.sensor.rate_hz, max(self.sensor.rate_hz, _FINE_RATE_HZ)

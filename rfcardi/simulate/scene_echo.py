@@ -1,4 +1,4 @@
-"""What an FMCW radar samples when point scatterers move before it."""
+"""What an FMCW radar samples when point scatterers move in front of it."""
 
 from dataclasses import dataclass
 

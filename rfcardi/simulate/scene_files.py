@@ -34,7 +34,7 @@ def write_captures(
     rate_hz: float = 200.0,
     **scene: Any,
 ) -> Path:
-    """Write one DCA1000 capture a subject with its ground truth, and return the manifest's path.
+    """Write one DCA1000 capture per subject with its ground truth, and return the manifest's path.
 
     Each subject sits at `range_m`, or between its two values. `scene` holds other fields of `Scene`.
     `samples=256, loops=2` are the settings of Zhang's Table 3.1.
@@ -64,7 +64,7 @@ def write_captures(
 def write_recordings(
     folder: Path, subjects: int = 4, duration_s: float = 30.0, *, seed: int = 0, **options: Any
 ) -> Path:
-    """Write one slow-time recording a subject with its ground truth, and return the manifest's path.
+    """Write one slow-time recording per subject with its ground truth, and return the manifest's path.
 
     `options` go to `rfcardi.simulate.chest.simulate_recording`.
     """

@@ -1,4 +1,4 @@
-"""Training of the models that give one cycle a window."""
+"""Training of the models that give one cycle per window."""
 
 from typing import Any
 
@@ -16,6 +16,10 @@ from rfcardi.tasks.ega import Eccentricity, align_gradients
 from rfcardi.tasks.losses import Wave, beat_error, squared_error
 from rfcardi.tasks.task import Batch, Task
 
+# The R peaks' head learns bumps of height 1. A sample this high may be the top of one.
+_BUMP_TOP = 0.9
+# The cycle, the R peaks and the cycle's length.
+_EGA_TASKS = 3
 _ANCHOR_LOSSES = {"cross_entropy": beat_error, "mse": lambda logits, target: squared_error(logits.sigmoid(), target)}
 
 
@@ -23,7 +27,7 @@ def middle_cycle(ecg: Wave, beat: Wave) -> tuple[Float[Tensor, "batch cycle"], F
     """The cycle of the R peak nearest the centre, and its length in seconds. NaN where a neighbour is unknown."""
     samples, bumps = beat.shape[-1], beat.nan_to_num()
     index = torch.arange(samples, device=beat.device)
-    is_peak = (bumps > 0.9) & (bumps >= bumps.roll(1, -1)) & (bumps > bumps.roll(-1, -1))
+    is_peak = (bumps > _BUMP_TOP) & (bumps >= bumps.roll(1, -1)) & (bumps > bumps.roll(-1, -1))
     middle = torch.where(is_peak, (index - samples // 2).abs(), samples).argmin(-1, keepdim=True)
     before = torch.where(is_peak & (index < middle), index, -1).amax(-1, keepdim=True)
     after = torch.where(is_peak & (index > middle), index, samples).amin(-1, keepdim=True)
@@ -65,7 +69,7 @@ class CycleTask(Task):
             require_number("task.warmup_epoch", warmup_epoch, 1)
             require_positive("task.temperature", temperature)
         self.anchor_loss = anchor_loss
-        self.eccentricity = Eccentricity(3, warmup_epoch, temperature) if balance == "ega" else None
+        self.eccentricity = Eccentricity(_EGA_TASKS, warmup_epoch, temperature) if balance == "ega" else None
 
     def losses(self, outputs: Outputs, batch: Batch) -> dict[str, Tensor]:
         if "cycle" not in outputs or (self.eccentricity and "length" not in outputs):

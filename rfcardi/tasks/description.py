@@ -1,4 +1,4 @@
-"""What a task says of itself in the checkpoints of a user's own Trainer, so that `load_model` opens them."""
+"""The card that a task adds to the checkpoints of a user's own Trainer, so that `load_model` opens them."""
 
 import logging
 from collections.abc import Iterable, Mapping
@@ -9,6 +9,7 @@ import numpy as np
 from torch import Tensor
 
 from rfcardi.datasets.features import Features
+from rfcardi.datasets.labels import LONGEST_DELAY_S, USUAL_DELAY_S, USUAL_INTERVAL_S
 from rfcardi.datasets.windows import Example, WindowDataset, bump_times
 from rfcardi.errors import InputError
 from rfcardi.models.storage import FORMAT_VERSION
@@ -19,9 +20,7 @@ SHAPE_KEYS = ("traces", "rows", "samples")
 # So many windows of a dataset that is not ours give the mean beat.
 _KEPT_WINDOWS = 256
 _LAGS = np.arange(-RATE_HZ, RATE_HZ + 1)
-_LONGEST_INTERVAL_S, _LONGEST_DELAY_S = 2.0, 0.25
-# For labels that show no beat, and for windows whose recordings are not known.
-_USUAL_INTERVAL_S, _USUAL_DELAY_S = 0.8, 0.05
+_LONGEST_INTERVAL_S = 2.0
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +36,7 @@ class Description:
     examples: list[Example] = field(default_factory=list)
 
     def follow(self, content: Mapping[str, Any]) -> None:
-        """Keep what this checkpoint says of the data that its weights have met."""
+        """Keep this checkpoint's description of the data that its weights were trained on."""
         self.earlier = {key: content[key] for key in ("rfcardi", "label_average") if key in content}
 
     def observe(self, batch: Mapping[str, Tensor]) -> None:
@@ -98,10 +97,10 @@ def _average(examples: Iterable[Example]) -> dict[str, Any]:
         waves = np.interp(beats_s[:, None] * RATE_HZ + _LAGS, np.arange(len(ecg)), ecg, np.nan, np.nan)
         total, count = total + np.nansum(waves, axis=0), count + np.isfinite(waves).sum(axis=0)
         intervals_s += [gap_s for gap_s in np.diff(beats_s) if gap_s < _LONGEST_INTERVAL_S]
-        next_s = np.append(found_s, np.inf)[np.searchsorted(found_s, beats_s - _LONGEST_DELAY_S)]
-        delays_s += [gap_s for gap_s in next_s - beats_s if gap_s <= _LONGEST_DELAY_S]
+        next_s = np.append(found_s, np.inf)[np.searchsorted(found_s, beats_s - LONGEST_DELAY_S)]
+        delays_s += [gap_s for gap_s in next_s - beats_s if gap_s <= LONGEST_DELAY_S]
     return {
         "wave": (total / np.maximum(count, 1)).tolist(),
-        "interval_s": float(np.mean(intervals_s or _USUAL_INTERVAL_S)),
-        "delay_s": float(np.median(delays_s or _USUAL_DELAY_S)),
+        "interval_s": float(np.mean(intervals_s or USUAL_INTERVAL_S)),
+        "delay_s": float(np.median(delays_s or USUAL_DELAY_S)),
     }

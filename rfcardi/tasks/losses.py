@@ -1,4 +1,4 @@
-"""Losses, one value a window. A NaN in a target marks a sample without a label."""
+"""Losses, one value per window. A NaN in a target marks a sample without a label."""
 
 import math
 

@@ -25,7 +25,7 @@ from rfcardi.specs import KeepsArguments, Spec, build, default_spec, spec_of
 from rfcardi.tasks.description import Description
 
 _OPTIMIZER = {"_target_": "torch.optim.AdamW", "lr": 2e-3, "weight_decay": 0.05}
-# A checkpoint's card holds these, and not its hyperparameters.
+# These arguments are stored in a checkpoint's card, and not among its hyperparameters.
 _OF_THE_NETWORK = ("network", "features", "traces")
 
 logger = logging.getLogger(__name__)
@@ -82,7 +82,7 @@ class Task(KeepsArguments, LightningModule):
         self.hparams.update({key: value for key, value in self.plain_arguments.items() if key not in _OF_THE_NETWORK})
 
     def losses(self, outputs: Outputs, batch: Batch) -> dict[str, Tensor]:
-        """Named terms, one value a window each. Their sum is minimised."""
+        """Named terms, each with one value per window. Their sum is minimised."""
         raise NotImplementedError
 
     def objective(self, batch: Batch) -> tuple[Tensor, Tensor]:
@@ -162,7 +162,7 @@ class Task(KeepsArguments, LightningModule):
             dataset = dataset.dataset
         if isinstance(dataset, WindowDataset):
             self._train_on(dataset)
-            # In a user's own DataLoader too, each epoch is augmented anew. A subset must keep its windows.
+            # In a user's own DataLoader too, each epoch is augmented again. A subset must keep its windows.
             if isinstance(whole, WindowDataset) and not self._one_pass:
                 whole.epoch = self.current_epoch
 

@@ -20,6 +20,8 @@ from rfcardi.tasks.task import Task
 from rfcardi.training import cluster
 
 _LOGGERS = ("rfcardi", "pytorch_lightning", "lightning_fabric")
+# By this share of the steps, the learning rate has fallen to a fifth.
+_SETTLED_SHARE = 0.7
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +32,7 @@ class AtomicCheckpointIO(TorchCheckpointIO):
 
 
 class Deadline:
-    """The end of `trainer.max_time`, which counts anew from each start, or Slurm's warning of its time limit."""
+    """The end of `trainer.max_time`, which is counted from each start, or Slurm's warning of its time limit."""
 
     def __init__(self, max_time: Any = None) -> None:
         try:
@@ -64,13 +66,13 @@ class Deadline:
 class Keeper(Callback):
     """After each validation: last.ckpt to resume from, and best.ckpt if the loss is the lowest yet.
 
-    Only the schedule's part from `settled` on competes. While the learning rate is high, a few seconds of
-    validation favour a raw model by chance. With no validation, both are written `every` so many steps.
+    Only validations after the share `settled` of the steps are compared. Before that, a few seconds of validation
+    can favour a poor model by chance. With no validation, both are written `every` so many steps.
     """
 
     def __init__(self, folder: Path, card: checkpoint.Card, signature: Any, deadline: Deadline | None = None) -> None:
         self.folder, self.card, self.signature, self.deadline = folder, card, signature, deadline or Deadline()
-        self.settled, self.every = 0.7, 1
+        self.settled, self.every = _SETTLED_SHARE, 1
         self.best_loss, self.validation, self.out_of_time = math.inf, dict[str, float](), False
 
     def on_train_start(self, trainer: Trainer, task: LightningModule) -> None:

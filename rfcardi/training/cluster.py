@@ -26,7 +26,7 @@ def spawning() -> Iterator[None]:
 
 
 def batch_job() -> str | None:
-    """The Slurm job that this process is part of. A shell from `salloc` or `srun --pty` is none."""
+    """The Slurm job that this process is part of. A shell from `salloc` or `srun --pty` does not count."""
     if "SLURM_JOB_ID" not in os.environ or os.environ.get("SLURM_JOB_NAME") in ("bash", "interactive"):
         return None
     if "SLURM_ARRAY_JOB_ID" in os.environ:

@@ -18,14 +18,15 @@ from rfcardi.training.recipe import Recipe, deciding
 Signature = dict[str, dict[str, str]]
 """Hashes by name: of the `settings` and data, of the `software`, and the `release` that the software belongs to."""
 
-# The data, the starting weights and the number of steps stand in for these.
+# These keys are compared through their effects: the data, the starting weights and the number of steps.
 _INDIRECT = ("focus", "init", "warm_start", "steps", "pretrain", "trainer.max_steps", "trainer.max_epochs")
 
 logger = logging.getLogger(__name__)
 
 
 def sign(stage: str, recordings: list[Cached], recipe: Recipe, steps: int, start: Checkpoint | None) -> Signature:
-    unused = (*_INDIRECT, *(["task"] if stage == "pretrain" else ["pretext", "pretext_labels"]))
+    of_other_stage = ("task",) if stage == "pretrain" else ("pretext", "pretext_labels")
+    unused = _INDIRECT + of_other_stage
     values = {key: value for key, value in asdict(recipe).items() if key not in unused}
     settings = {key: digest(value) for key, value in deciding(values).items() if key not in unused}
     settings |= {"stage": stage, "steps": str(steps), "data": digest([recording.content for recording in recordings])}

@@ -26,7 +26,7 @@ from rfcardi.training.window_scores import WindowScores
 
 _VALIDATIONS = 8
 _MOST_STEPS_BETWEEN_CHECKPOINTS = 1000
-_MOST_WORKERS_A_CORE = 4
+_MOST_WORKERS_PER_CORE = 4
 
 
 def make_trainer(recipe: Recipe, steps: int, steps_per_epoch: int, keeper: Keeper, tracker: Logger) -> Trainer:
@@ -73,7 +73,7 @@ def scoring_device(trainer: Mapping[str, Any]) -> str:
 def _one_pass(settings: dict[str, Any], steps: int, epoch_steps: int, keeper: Keeper) -> dict[str, Any]:
     """The keys that count epochs, turned into steps: to Lightning the whole run is one epoch."""
     batches = settings.get("accumulate_grad_batches", 1)
-    keeper.every = min(-(-steps // _VALIDATIONS), _MOST_STEPS_BETWEEN_CHECKPOINTS)
+    keeper.every = min(math.ceil(steps / _VALIDATIONS), _MOST_STEPS_BETWEEN_CHECKPOINTS)
     interval = settings.get("val_check_interval")
     if isinstance(interval, float) or (interval is None and "check_val_every_n_epoch" in settings):
         epochs = (interval or 1) * settings.get("check_val_every_n_epoch", 1)
@@ -111,10 +111,10 @@ def _callbacks(recipe: Recipe, settings: dict[str, Any], keeper: Keeper) -> list
 
 
 def _place(settings: dict[str, Any], recipe: Recipe) -> None:
-    """Check the number of processes, and settle who starts them. Left alone, Lightning trusts Slurm's variables."""
+    """Check the number of processes, and decide who starts them. By default, Lightning trusts Slurm's variables."""
     devices, nodes = _count_devices(settings), settings.get("num_nodes", 1)
     processes, tasks, cores = devices * nodes, cluster.srun_tasks(), os.cpu_count() or 1
-    if recipe.workers > _MOST_WORKERS_A_CORE * cores:
+    if recipe.workers > _MOST_WORKERS_PER_CORE * cores:
         raise InputError(f"workers={recipe.workers} is too many processes for {cores} core(s). Use up to {cores}.")
     if processes > 0 and recipe.batch_size % processes:
         raise InputError(f"batch_size={recipe.batch_size} does not divide among {processes} processes. Change it.")
@@ -155,4 +155,6 @@ def _count_devices(settings: Mapping[str, Any]) -> int:
 
 
 def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list) else [value] if value else []
+    if isinstance(value, list):
+        return list(value)
+    return [value] if value else []

@@ -11,7 +11,7 @@ from rfcardi.evaluation.metrics import match_beats, pcc
 from rfcardi.signal.cardiac import RATE_HZ
 
 # A found beat is a peak that reaches this height, and is this far from a higher one. Without a beat output
-# the ECG stands in, from its median at 0 to its maximum at 1.
+# the ECG is used, scaled so that its median is 0 and its maximum 1.
 _BEAT_HEIGHT, _ECG_HEIGHT, _DISTANCE_S = 0.3, 0.6, 0.3
 
 

@@ -84,7 +84,7 @@ def _filled(entry: Entry, result: Alignment | None) -> Entry:
     if result is None or (result.refusal and (entry.offset_s, entry.clock_scale) != (0, 1)):
         return entry
     if result.refusal:
-        # An empty offset reads as zero, which would train on a reference known to be unplaced.
+        # An empty offset is read as zero, and a model would then train on a reference that is not aligned.
         return replace(entry, ecg=None, ecg_rate_hz=None, beats=None)
     offset_s = result.clock_scale * entry.offset_s + result.offset_s
     return replace(entry, offset_s=round(offset_s, 4), clock_scale=round(result.clock_scale * entry.clock_scale, 9))

@@ -1,4 +1,4 @@
-"""Cross-validation: every labelled recording is tested once, by a model that never met it."""
+"""Cross-validation: every labelled recording is tested once, by a model that was not trained on it."""
 
 import logging
 from dataclasses import dataclass, replace
@@ -43,7 +43,7 @@ def plan_folds(
 
 
 def in_study(recipe: Recipe, study: Path, folder: Path, **changes: Any) -> Recipe:
-    """The recipe of one run of a study, which is also announced."""
+    """The recipe of one run of a study. The run's name is logged."""
     name = folder.relative_to(study).as_posix()
     logger.info("%s", name)
     return replace(recipe, logger=loggers.grouped(recipe.logger, study, name), **changes)

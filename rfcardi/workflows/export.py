@@ -13,6 +13,7 @@ from rfcardi.inference.predictor import Predictor, load_model
 from rfcardi.io.atomic import atomic
 
 FORMAT_VERSION = 2
+# The largest difference from PyTorch, as a share of the output's largest value.
 _TOLERANCE = 1e-3
 
 logger = logging.getLogger(__name__)

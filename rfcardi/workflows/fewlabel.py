@@ -33,10 +33,10 @@ from rfcardi.workflows.crossval import Fold, in_study, load_trained, plan_folds
 
 INITS = ("supervised", "pretrained", "pretrained_sparse")
 PROTOCOLS = {
-    "equal_tuning": "Every cell trains on its labels for the same number of steps. Pre-training comes on top of them.",
+    "equal_tuning": "Every cell trains on its labels for the same number of steps. Pre-training steps are extra.",
     "equal_steps": "Every cell takes the same number of steps in all: supervised also gets those of pre-training.",
     "equal_epochs": "Every cell makes the same number of passes over its data, so a smaller share gets fewer steps. "
-    "Pre-training comes on top of them.",
+    "Pre-training steps are extra.",
 }
 """How long the cells train, as the report says it."""
 _METHOD = (
@@ -76,8 +76,10 @@ class Arm:
         folder = out / "cells" / f"fold{self.fold.number}-seed{self.seed}-{self.init}"
         recipe, pretrained, tuned = replace(recipe, warm_start=False), {}, {}
         if self.init != "supervised":
-            pretext = {**recipe.pretext} | ({"sparsity": 0.0} if self.init == "pretrained" else {})
-            for share in sorted({*pretext_shares, *([1.0] if shares else [])}, reverse=True):
+            pretext = {**recipe.pretext, "sparsity": 0.0} if self.init == "pretrained" else recipe.pretext
+            # Fine-tuning starts from the pre-training on all of the data.
+            needed = {*pretext_shares, 1.0} if shares else set(pretext_shares)
+            for share in sorted(needed, reverse=True):
                 cell = folder / f"pretrain-{share:g}"
                 settings = in_study(self._cell("pretrain", recipe, share), out, cell, pretext=pretext)
                 pretrained[share] = fit("pretrain", self.fold.train, settings, cell, start)
@@ -199,9 +201,8 @@ def fewlabel(
     tables = {name: table for name, table in tables.items() if table.rows}
     figures = {}
     if rows:
-        figures["Scores against the share of labels"] = figure = plot_label_shares(
-            [r for r in rows if r["method"] in inits]
-        )
+        figure = plot_label_shares([row for row in rows if row["method"] in inits])
+        figures["Scores against the share of labels"] = figure
         save_figure(figure, out / "fewlabel.png")
     lead = f"model={recipe.model_name}, split by {split}, {len(seeds)} seed(s)."
     how = (f"Every arm starts from {init or 'random weights'}.", PROTOCOLS[protocol], *_METHOD)

@@ -21,7 +21,7 @@ from rfcardi.reporting.figures import save_figure
 from rfcardi.signal.motion import motion
 from rfcardi.workflows.extract import folder_for
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +70,15 @@ def inspect_to_folder(
             if len(entries) == 1:
                 raise
             faults[entry.recording] = str(error)
-            _log.warning("%s cannot be read: %s", entry.recording, error)
+            logger.warning("%s cannot be read: %s", entry.recording, error)
             continue
         rows.append(inspection.summary)
-        _log.info("%s", _in_words(inspection.summary))
+        logger.info("%s", _in_words(inspection.summary))
         for note in inspection.summary["notes"]:
-            _log.warning("%s: %s", entry.recording, note)
+            logger.warning("%s: %s", entry.recording, note)
         if plots:
             _draw(inspection, focus, folder_for(entry, entries, out, "pictures"))
-    # The top level holds what all rows share, so a lone recording's facts stand there in full.
+    # The top level holds what all rows share, so with one recording it holds all of the facts.
     keys = dict.fromkeys(["rate_hz", "channels", *(key for row in rows for key in row)])
     shared = {key: _common([row.get(key) for row in rows]) for key in keys}
     total = {"duration_s": sum(row["duration_s"] for row in rows), "recordings": rows, "unreadable": faults}
@@ -86,7 +86,7 @@ def inspect_to_folder(
     if faults and not (skip_bad and rows):
         raise InputError(
             f"{len(faults)} of {len(entries)} recordings cannot be read: {', '.join(faults)}. "
-            "Mend them as told above, or give skip_bad=true."
+            "Correct them as told above, or give skip_bad=true."
         )
 
 
@@ -98,7 +98,7 @@ def _recording_facts(recording: Recording) -> dict[str, Any]:
     ecg, beats_s, missing = recording.ecg, recording.beats_s, recording.missing
     notes = list(recording.notes)
     if recording.signal == "iq" and len(motion(recording)) > recording.channels:
-        notes.append("The I/Q follows no arc (AC-coupled or fading), so models get I and Q instead of a phase.")
+        notes.append("The I/Q follows no arc (AC-coupled or fading), so its angle is not the chest's motion.")
     return {
         "recording": recording.name,
         "subject": recording.subject,
@@ -177,7 +177,7 @@ def _in_words(facts: dict[str, Any]) -> str:
         "range_resolution_m": "range bins of {:.3f} m",
         "range_m": "a person at {:.2f} m",
     }
-    plural = "s" * (facts["channels"] != 1)
+    plural = "" if facts["channels"] == 1 else "s"
     first = "{recording}: {duration_s:.1f} s at {rate_hz:.6g} Hz, {channels} {signal} channel".format(**facts)
     return ", ".join([first + plural, *(text.format(facts[key]) for key, text in phrases.items() if facts.get(key))])
 

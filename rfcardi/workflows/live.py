@@ -23,7 +23,7 @@ from rfcardi.reporting.live_files import LiveFiles
 from rfcardi.reporting.live_page import LivePage
 from rfcardi.specs import Spec
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 # Binary formats can be read only after their writer has closed the file. A .dat file may be text.
 _FINISHED_ONLY = {suffix for kind in BUILT_IN if isinstance(kind, SignalFormat) for suffix in kind.suffixes} - {".dat"}
 
@@ -49,13 +49,13 @@ def live(
     pieces = _replayed(entry, focus, speed) if replay else _followed(entry, idle_s)
     with LivePage(entry.recording, port) if page else nullcontext() as shown, LiveFiles(out) as files:
         if shown:
-            _log.info("Open %s", shown.url)
+            logger.info("Open %s", shown.url)
         stream, time_s, reason = None, 0.0, None
         with suppress(KeyboardInterrupt):
             for piece in pieces:
                 for note in piece.notes:
                     files.add_note(time_s, note)
-                    _log.info("Note: %s", note)
+                    logger.info("Note: %s", note)
                     if shown:
                         shown.note(note, piece.stalled)
                 if piece.like is None or piece.data is None:
@@ -64,7 +64,7 @@ def live(
                 for update in stream.push(piece.data, piece.missing):
                     # The files come first, so that nothing is shown that a kill could lose.
                     files.add_update(update)
-                    _log.info("%s", _line(update, advise=update.reason != reason))
+                    logger.info("%s", _line(update, advise=update.reason != reason))
                     time_s, reason = update.time_s, update.reason
                     if shown:
                         shown.show(update)

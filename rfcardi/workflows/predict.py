@@ -19,8 +19,9 @@ from rfcardi.reporting.prediction_files import EXTRA_FORMATS, write_prediction_f
 from rfcardi.specs import Spec
 
 FORMAT_VERSION = 1
+# Below this rate, a note warns of less exact beat times.
 _SLOWEST_HZ = 60
-# A reason is told if it holds for this share of the recording.
+# A reason is printed if it holds for this share of the recording.
 _TOLD_SHARE = 0.05
 _TABLE_KEYS = ("recording", "duration_s", "trusted_share", "beats", "heart_bpm", "sdnn_ms", "rmssd_ms")
 
@@ -64,7 +65,7 @@ def predict(
                 raise
             logger.warning("Skipped %s: %s", recording.name, error)
     if not summaries:
-        raise InputError("No recording could be predicted. Mend the faults above.")
+        raise InputError("No recording could be predicted. Correct the faults above.")
     if len(entries) > 1:
         writers.write_csv(out / "summary.csv", {key: [row[key] for row in summaries] for key in _TABLE_KEYS})
         writers.write_json(out / "summary.json", {"format_version": FORMAT_VERSION, "recordings": summaries})
@@ -112,7 +113,7 @@ def _notes(recording: Recording, prediction: Prediction) -> list[str]:
             notes.append(f"{seconds} of {len(reasons)} s are not trusted: {reason}. {ADVICE[reason]}")
     if len(prediction.beats_s) and recording.rate_hz < _SLOWEST_HZ and recording.signal != "spectrogram":
         notes.append(
-            f"At {recording.rate_hz:g} samples a second the heart's fast vibrations are lost. Beat times are less "
+            f"At {recording.rate_hz:g} samples per second the heart's fast vibrations are lost. Beat times are less "
             "exact than at 100 or more, and so are SDNN and RMSSD."
         )
     return notes

@@ -15,7 +15,7 @@ from rfcardi.rates.estimate import MIN_CONFIDENCE, NO_BREATH, UNSURE_BREATH, UNS
 from rfcardi.recording import Recording
 from rfcardi.reporting.rate_files import write_pauses, write_rates, write_scores
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 _LISTED_PAUSES = 10
 _ADVICE = (
     "To record better, have the person sit or lie still, within about 1 m of the radar, which points at the chest. "
@@ -41,7 +41,9 @@ def report_rates(
         tracks.append(RateTrack.of(recording, rates))
         _describe(tracks[-1])
         if not tracks[-1].has_reference and (recording.ecg or recording.heart_log or recording.beats_s is not None):
-            _log.warning("%s is not scored: its reference has too few beats or rates in every window.", recording.name)
+            logger.warning(
+                "%s is not scored: its reference has too few beats or rates in every window.", recording.name
+            )
         # Its samples need not be held while the next is read, or the plots are drawn.
         del recording
     if not tracks:
@@ -65,23 +67,23 @@ def _describe(track: RateTrack) -> None:
     columns = {
         "heart {:.1f} bpm": rates.heart_bpm,
         "heart confidence {:.2f}": rates.confidence,
-        "breathing {:.1f} a minute": rates.breath_bpm,
+        "breathing {:.1f} per minute": rates.breath_bpm,
     }
     medians = [text.format(np.nanmedian(x)) for text, x in columns.items() if np.isfinite(x).any()]
-    _log.info("%s: %s", track.recording, ", ".join(medians) or "no estimate")
+    logger.info("%s: %s", track.recording, ", ".join(medians) or "no estimate")
     for reason, count in Counter(filter(None, rates.reasons)).items():
-        _log.warning("%s: %d of %d windows are empty (%s).", track.recording, count, len(rates.windows), reason)
+        logger.warning("%s: %d of %d windows are empty (%s).", track.recording, count, len(rates.windows), reason)
     # A window that was refused as a whole has been named above.
     for reason, count in Counter(b for a, b in zip(rates.reasons, rates.breath_reasons, strict=True) if a != b).items():
         if reason not in ("", NO_BREATH):
-            _log.warning(
+            logger.warning(
                 "%s: %d of %d windows have no breathing rate (%s).", track.recording, count, len(rates.windows), reason
             )
     if len(rates.pauses_s):
         listed = ", ".join(f"{start_s:.0f}–{end_s:.0f} s" for start_s, end_s in rates.pauses_s[:_LISTED_PAUSES])
         more = ", and more in pauses.csv" if len(rates.pauses_s) > _LISTED_PAUSES else ""
-        _log.info("%s: the breathing pauses at %s%s", track.recording, listed, more)
+        logger.info("%s: the breathing pauses at %s%s", track.recording, listed, more)
     if UNSURE_HEART in rates.reasons or UNSURE_BREATH in rates.breath_reasons:
-        _log.warning(_ADVICE)
-    if 2 * np.sum(rates.confidence < MIN_CONFIDENCE) > np.isfinite(rates.confidence).sum():
-        _log.warning("%s shows no clear heartbeat in most windows. Do not rely on its rate.", track.recording)
+        logger.warning(_ADVICE)
+    if np.sum(rates.confidence < MIN_CONFIDENCE) > np.isfinite(rates.confidence).sum() / 2:
+        logger.warning("%s shows no clear heartbeat in most windows. Do not rely on its rate.", track.recording)

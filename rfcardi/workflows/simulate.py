@@ -6,7 +6,7 @@ from rfcardi.specs import Spec, build
 
 
 def simulate(writer: Spec, out: str | Path, *, subjects: int, duration_s: float, rate_hz: float, seed: int = 0) -> Path:
-    """Write one recording a subject, and return the manifest's path.
+    """Write one recording per subject, and return the manifest's path.
 
     `writer` names `rfcardi.simulate.write_captures` or `write_recordings`, with their other arguments.
     """

@@ -105,7 +105,7 @@ def test_a_report_with_only_beat_times_shows_what_is_trusted(model, person, tmp_
     assert metrics["trusted_precision"] == 1
     assert metrics["trusted_coverage"] == pytest.approx(len(good.beats_s) / (len(good.beats_s) + 40), abs=0.02)
     assert metrics["every_answer"]["f1"] == pytest.approx(metrics["every_beat_f1"]) != metrics["f1"]
-    assert "How far the confidence holds" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "How reliable the confidence is" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("name", "f1"), [("rangebin-36hz", 0.88), ("phase-130hz-hard", 0.78)])

@@ -115,7 +115,7 @@ def test_an_estimator_never_sees_the_reference():
         (lambda: estimate_rates(chest(), step_s=0), "step_s=0"),
         (lambda: estimate_rates(chest(), window_s="long"), "window_s=long"),
         (lambda: estimate_rates(chest(), "best"), "stanm"),
-        (lambda: estimate_rates(chest(), lambda *_: Estimate(np.ones(2))), "one value a window"),
+        (lambda: estimate_rates(chest(), lambda *_: Estimate(np.ones(2))), "one value per window"),
         (lambda: estimate_rates(chest(), lambda *_: np.ones(13)), "Estimate"),
         (lambda: estimate_rates(replace(chest(), signal="spectrogram")), "spectrogram"),
         (lambda: load_estimator("music", order=2.5), "order=2.5"),

@@ -12,7 +12,7 @@ from rfcardi.io.download.build import build_set
 from rfcardi.io.download.catalog import RealSet, read_catalog
 from rfcardi.io.download.git import NoGitError, UnreachableError
 
-log = logging.getLogger("rfcardi.io.download")
+logger = logging.getLogger("rfcardi.io.download")
 
 _GITHUB = "https://github.com"
 _FAILED, _INTERRUPTED = 2, 130
@@ -33,13 +33,13 @@ def main(argv: list[str] | None = None) -> int:
             require_choice("SETS", name, catalog)
         _build([catalog[name] for name in names], arguments.folder.expanduser().absolute(), _host(arguments.mirror))
     except InputError as error:
-        log.error("%s", error)
+        logger.error("%s", error)
         return _FAILED
     except OSError as error:
-        log.error("%s: %s. Check the path, its rights and the free space.", error.filename, error.strerror or error)
+        logger.error("%s: %s. Check the path, its rights and the free space.", error.filename, error.strerror or error)
         return _FAILED
     except KeyboardInterrupt:
-        log.error("Interrupted. %s", _GO_ON)
+        logger.error("Interrupted. %s", _GO_ON)
         return _INTERRUPTED
     return 0
 
@@ -61,13 +61,13 @@ def _build(sets: list[RealSet], folder: Path, host: str) -> None:
             raise
         except InputError as error:
             failed[real_set.name] = error
-            log.error("  Failed: %s", error)
+            logger.error("  Failed: %s", error)
         if (folder / real_set.name).is_dir():
             location.remember(folder)
-    log.info("\n%d of %d sets are ready in %s.", len(sets) - len(failed), len(sets), folder)
+    logger.info("\n%d of %d sets are ready in %s.", len(sets) - len(failed), len(sets), folder)
     named = os.environ.get(location.VARIABLE)
     if named and Path(named).expanduser().resolve() != folder.resolve():
-        log.warning("%s is set, so tests and experiments look in %s instead.", location.VARIABLE, named)
+        logger.warning("%s is set, so tests and experiments look in %s instead.", location.VARIABLE, named)
     if failed:
         lines = [f"Not ready: {', '.join(failed)}."]
         if any(isinstance(error, UnreachableError) for error in failed.values()):
@@ -82,13 +82,13 @@ def _why_unreachable(host: str) -> str:
 
 
 def _show_credit(real_set: RealSet) -> None:
-    log.info("\n%s: %s", real_set.name, real_set.about)
+    logger.info("\n%s: %s", real_set.name, real_set.about)
     for source in real_set.sources:
-        log.info("  Source: %s at %.7s", source.repository, source.commit)
-        log.info("    Credit: %s\n    Terms: %s", source.credit, source.terms)
+        logger.info("  Source: %s at %.7s", source.repository, source.commit)
+        logger.info("    Credit: %s\n    Terms: %s", source.credit, source.terms)
 
 
 if __name__ == "__main__":
     logging.basicConfig(format="%(message)s", stream=sys.stdout)
-    log.setLevel(logging.INFO)
+    logger.setLevel(logging.INFO)
     sys.exit(main())

@@ -13,7 +13,7 @@ from rfcardi.io.download.convert import CONVERSIONS, checksum
 from rfcardi.io.download.git import blob_id, fetch_files
 from rfcardi.io.variable import damage_reported
 
-log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 # Holds the downloads of unfinished sets. Nothing outside it is ever deleted.
 _DOWNLOADS = ".rfcardi-downloads"
@@ -43,7 +43,7 @@ def build_set(real_set: RealSet, folder: Path, host: str) -> None:
             f"These files in {target} differ from the catalogue's, and were left as they are: {', '.join(changed)}. "
             "Move them away and run the same command again."
         )
-    log.info("  Ready: %d files checked, %d of them new", len(expected), len(missing))
+    logger.info("  Ready: %d files checked, %d of them new", len(expected), len(missing))
 
 
 def _add(real_set: RealSet, names: set[str], target: Path, host: str) -> None:

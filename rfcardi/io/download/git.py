@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from rfcardi.errors import InputError
 from rfcardi.io.atomic import atomic
 
-log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _FULL_ID = re.compile("[0-9a-f]{40}")
 # A stop loses at most the files of one request.
@@ -79,7 +79,7 @@ def fetch_files(url: str, commit: str, wanted: Sequence[str], folder: Path) -> d
             for name, content in zip(names, remote.blobs([ids[name] for name in names]), strict=True):
                 with atomic(paths[name]) as partial:
                     partial.write_bytes(content)
-            log.info("  Downloaded %d of %d files", len(paths) - len(missing) + start + len(names), len(paths))
+            logger.info("  Downloaded %d of %d files", len(paths) - len(missing) + start + len(names), len(paths))
     return paths
 
 
@@ -104,7 +104,7 @@ class _Remote:
             listed = self._list(commit)
         except _GitError as error:
             listed = {}
-            log.info("  Commit %.7s was not found (%s). Looking for the files by their ids.", commit, error)
+            logger.info("  Commit %.7s was not found (%s). Looking for the files by their ids.", commit, error)
         ids = listed | {name: name for name in wanted if _FULL_ID.fullmatch(name)}
         for name in wanted:
             if name not in ids:

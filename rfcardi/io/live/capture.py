@@ -10,7 +10,7 @@ from rfcardi.io.live.feeds import Piece, require_growth
 from rfcardi.io.ti.stream import find_parts
 from rfcardi.radar.capture import Capture
 
-# The layout is judged from this much data, and a fault in it is believed once the file is this large.
+# The layout is judged from this much data, and an error in it is raised once the file is this large.
 _OPENING_S, _JUDGED_BYTES = 1.0, 2**22
 
 

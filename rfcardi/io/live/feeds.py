@@ -43,7 +43,7 @@ def require_growth(path: Path, earlier_bytes: int) -> int:
     """The file's size, which must be no less than before. It is 0 until the file exists."""
     size = path.stat().st_size if path.exists() else 0
     if size < earlier_bytes:
-        raise InputError(f"{path} was shortened or removed, as when a recording starts again. Run the command anew.")
+        raise InputError(f"{path} was shortened or removed, as when a recording starts again. Run the command again.")
     return size
 
 

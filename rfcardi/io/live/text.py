@@ -64,7 +64,7 @@ class TextFeed:
             return None
         *lines, self._rest = re.split(r"[\r\n]", self._rest + self._decoder.decode(data or b""))
         if len(self._rest) > _LONGEST_LINE:
-            raise InputError(f"{self._path} is not text with a row a sample. For a finished file, add replay=true.")
+            raise InputError(f"{self._path} is not text with one row per sample. For a finished file, add replay=true.")
         notes, last = [], ended and not data
         self._has_ended = last
         if last and self._rest:
@@ -102,15 +102,16 @@ class _Table:
         self._unread = rows = self._rows(head[self.layout.start :])
         names = self.layout.names or ("",) * len(self.layout.kinds)
         whole = rows[np.isfinite(rows).sum(axis=1) == np.isfinite(rows).sum(axis=1).max()]
-        columns = [
-            Variable(name, x.shape, x.copy, column=True, is_clock=kind == CLOCK, places=(place,))
-            for place, (name, kind, values) in enumerate(zip(names, self.layout.kinds, whole.T, strict=True), 1)
-            if kind in (NUMBER, CLOCK)
-            for x in [values if values.imag.any() else values.real]
-        ]
+        columns = []
+        for place, (name, cell_kind, values) in enumerate(zip(names, self.layout.kinds, whole.T, strict=True), 1):
+            if cell_kind in (NUMBER, CLOCK):
+                x = values if values.imag.any() else values.real
+                columns.append(
+                    Variable(name, x.shape, x.copy, column=True, is_clock=cell_kind == CLOCK, places=(place,))
+                )
         contents = sort_variables(path, columns)
         if entry.signal in ("ranges", "spectrogram"):
-            raise InputError(f"signal={entry.signal} cannot be followed in text. Write one complex range a column.")
+            raise InputError(f"signal={entry.signal} cannot be followed in text. Write one complex range per column.")
         chosen = contents.pick(picked) if picked else radar_variables(contents, entry.signal)
         notes, rate_hz = [], entry.rate_hz
         if rate_hz is None:
@@ -138,7 +139,9 @@ class _Table:
 
     def samples(self, lines: list[str], ended: bool) -> tuple[Inexact[np.ndarray, "channel time"], list[str]]:
         """The lines' samples with NaN for each that is lost, and notes on those."""
-        notes, lines = [], lines if self._monitor is None else list(self._monitor.rows(lines, ended))
+        notes = []
+        if self._monitor is not None:
+            lines = list(self._monitor.rows(lines, ended))
         rows, self._unread = np.vstack([self._unread, self._rows(lines)]), self._unread[:0].copy()
         values = rows[:, self._places] * self._unit
         if self._is_paired:

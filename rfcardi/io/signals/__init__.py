@@ -1,1 +1,1 @@
-"""Slow-time signals in NumPy, MATLAB, EDF and WFDB files: choosing channels, and repairs."""
+"""Readers of slow-time signals in binary files, the choice of channels, and repairs."""

@@ -24,6 +24,19 @@ _FEWEST_TICKS, _TICK_ERROR = 8, 0.003
 _LATE_S = 0.25
 # Around lost intervals, a pause of this length is left, which scoring takes for a hole and not for a heartbeat.
 _HOLE_S = 2.6
+# Values are times if at most this share of their steps do not rise. Up to so many values, a name overrules that.
+_FALLING_SHARE, _SHORT_LIST = 0.1, 8
+# A column named `rr` with values in this range holds breathing rates, and no intervals.
+_BREATH_BPM = (4.0, 100.0)
+# Steps that differ by less than this share are a timer's. No heart beats so evenly.
+_EVEN_STEPS = 1e-3
+# Stamps are beats if this share of their steps equals the intervals beside them. Or, beside rates, if their steps
+# agree with those within this share and have this correlation.
+_MATCHING_SHARE, _SAME_RATE, _LEAST_CORRELATION = 0.8, 0.05, 0.4
+# Stamps place the intervals if they span between these multiples of the intervals' sum.
+_STAMP_SPANS = (0.8, 10)
+# A column of 0 and 1 marks beats if less than this share of it is 1.
+_MARKED_SHARE = 0.2
 
 
 @dataclass
@@ -49,8 +62,8 @@ def read_beats(contents: Contents, picked: str | None, rate_hz: float | None = N
     if stamps and set(known) == {0, 1}:
         return _times(contents, stamps, _values(stamps)[values == 1], rate_hz)
     steps = np.diff(known)
-    is_times = variable in contents.clocks or not len(known) or np.sum(steps <= 0) <= 0.1 * len(steps)
-    if is_times and (len(known) > 8 or not named(found, _INTERVAL_WORDS | _RATE_WORDS)):
+    is_times = variable in contents.clocks or not len(known) or np.sum(steps <= 0) <= _FALLING_SHARE * len(steps)
+    if is_times and (len(known) > _SHORT_LIST or not named(found, _INTERVAL_WORDS | _RATE_WORDS)):
         listed = _times(contents, variable, known, rate_hz)
     elif _within(values, _HEART_BPM) and not named(found, _INTERVAL_WORDS):
         listed = _log(contents, stamps, values)
@@ -63,17 +76,21 @@ def read_beats(contents: Contents, picked: str | None, rate_hz: float | None = N
 def read_breath_log(contents: Contents, picked: str | None) -> Listed | None:
     """A log of breathing rates, or None if the file has no column that is named as one."""
     found = named(contents.pick(picked) if picked else contents.signals, _BREATH_RATE_WORDS)
-    found = (
-        found if picked else named(found, BREATH_WORDS) or [v for v in found if not named([v], _RATE_WORDS - {"bpm"})]
-    )
+    if not picked:
+        not_of_the_heart = [v for v in found if not named([v], _RATE_WORDS - {"bpm"})]
+        found = named(found, BREATH_WORDS) or not_of_the_heart
     if len(found) > 1:
         raise contents.ambiguous("column has the breathing rates", found)
     return _log(contents, _clock(contents), _values(found[0]), zero_is_rate=True) if found else None
 
 
 def _clock(contents: Contents) -> Variable | None:
-    times = [v for v in contents.clocks if v.is_clock or time_unit_s(v.name)] or contents.clocks
-    return times[0] if times else None
+    return next(iter(_time_columns(contents)), None)
+
+
+def _time_columns(contents: Contents) -> list[Variable]:
+    """Those with a known unit, or else all time columns and row counters."""
+    return [v for v in contents.clocks if v.is_clock or time_unit_s(v.name)] or contents.clocks
 
 
 def _columns(contents: Contents) -> list[Variable]:
@@ -84,7 +101,7 @@ def _columns(contents: Contents) -> list[Variable]:
 def _chosen(contents: Contents, clock: Variable | None, signals: list[Variable]) -> list[Variable]:
     """The time column, unless the columns beside it show that it holds a logger's stamps and not beats."""
     peaks = [v for v in named(signals, BEAT_WORDS) if len(signals) == 1 or not _counts(v)]
-    intervals = [v for v in named(signals, _INTERVAL_WORDS) if not _within(_values(v), (4.0, 100.0))]
+    intervals = [v for v in named(signals, _INTERVAL_WORDS) if not _within(_values(v), _BREATH_BPM)]
     rates = [v for v in named(signals, _RATE_WORDS) if v not in named(signals, BREATH_WORDS | {"rr"})]
     if arrays := [v for v in peaks if v not in intervals + rates and (not v.column or not clock or _is_marker(v))]:
         return arrays
@@ -92,16 +109,14 @@ def _chosen(contents: Contents, clock: Variable | None, signals: list[Variable])
         return intervals or rates or signals
     steps = np.diff(_values(clock))
     beside = [v for v in signals if len(_values(v)) == len(steps) + 1]
-    if len(steps) > 1 and np.ptp(steps) <= 1e-3 * steps.max() and not (intervals or rates):
-        # No heart beats as evenly as a timer ticks.
+    if len(steps) > 1 and np.ptp(steps) <= _EVEN_STEPS * steps.max() and not (intervals or rates):
         rates = [v for v in beside if _within(_values(v), _HEART_BPM) and not _counts(v)]
     if not (intervals or rates) and not clock.name:
         intervals = [v for v in beside if _within(_values(v) / 1e3, _INTERVALS_S)]
     others = intervals or rates
     if others and not (others[0] in beside and _are_beats(clock, _values(others[0]), is_rate=not intervals)):
         return others
-    times = [v for v in contents.clocks if v.is_clock or time_unit_s(v.name)]
-    return times or contents.clocks
+    return _time_columns(contents)
 
 
 def _are_beats(clock: Variable, values: Float[np.ndarray, "row"], is_rate: bool) -> bool:
@@ -114,11 +129,11 @@ def _are_beats(clock: Variable, values: Float[np.ndarray, "row"], is_rate: bool)
         known = np.isfinite(part_s)
         if known.sum() < 3:
             return not is_rate
-        if not is_rate and np.quantile(np.abs(part_s - steps_s)[known], 0.8) < _SAME_S:
+        if not is_rate and np.quantile(np.abs(part_s - steps_s)[known], _MATCHING_SHARE) < _SAME_S:
             return True
         if is_rate and min(part_s[known].std(), steps_s[known].std()) > _SAME_S / 5:
-            is_near = abs(np.median((part_s / steps_s)[known]) - 1) < 0.05
-            if is_near and np.corrcoef(part_s[known], steps_s[known])[0, 1] > 0.4:
+            is_near = abs(np.median((part_s / steps_s)[known]) - 1) < _SAME_RATE
+            if is_near and np.corrcoef(part_s[known], steps_s[known])[0, 1] > _LEAST_CORRELATION:
                 return True
     return False
 
@@ -152,7 +167,7 @@ def _log(
 ) -> Listed:
     path = contents.path
     if clock is None or len(times_s := _stamps_s(clock)) != len(bpm):
-        raise InputError(f"{path} holds rates a minute, but not when they were measured. Add a column time_s.")
+        raise InputError(f"{path} holds rates per minute, but not when they were measured. Add a column time_s.")
     stamped = np.isfinite(times_s)
     steps_s = np.diff(times_s[stamped])
     if not steps_s.any() or (steps_s < 0).any() or np.median(steps_s) > 60:
@@ -174,7 +189,8 @@ def _from_intervals(contents: Contents, clock: Variable | None, values: Float[np
         )
     ends_s, note = intervals_s.cumsum(), f"{path.name} holds R-R intervals in {unit}"
     stamps_s = np.empty(0) if clock is None else _stamps_s(clock, ends_s[-1])[kept]
-    if len(stamps_s) < 2 or not (np.diff(stamps_s) >= 0).all() or not 0.8 < np.ptp(stamps_s) / np.ptp(ends_s) < 10:
+    do_rise = len(stamps_s) > 1 and (np.diff(stamps_s) >= 0).all()
+    if not do_rise or not _STAMP_SPANS[0] < np.ptp(stamps_s) / np.ptp(ends_s) < _STAMP_SPANS[1]:
         empty = np.sum(~np.trim_zeros(kept))
         lost = f" {empty} row(s) hold none, so later beats may lie too early." if empty else ""
         return Listed(np.append(0, ends_s), notes=[f"{note}, and no times. Its first beat was put at 0 s.{lost}"])
@@ -204,7 +220,8 @@ def _unit_s(clock: Variable, values: Float[np.ndarray, "row"]) -> float | None:
 def _stamps_s(clock: Variable, span_s: float | None = None) -> Float[np.ndarray, "row"]:
     """In the unit that the name or the size gives, else in the one that best fits `span_s`."""
     values = _values(clock)
-    is_ms = bool(span_s) and np.ptp(values) > 100 * (span_s or 0)
+    # Milliseconds span 1000 times `span_s`, and seconds about as much as it.
+    is_ms = span_s is not None and np.ptp(values) > 100 * span_s > 0
     return values * (_unit_s(clock, values) or (1e-3 if is_ms else 1.0))
 
 
@@ -218,7 +235,7 @@ def _is_in_ms(intervals: Float[np.ndarray, "row"]) -> bool:
 
 
 def _is_marker(variable: Variable) -> bool:
-    return set(np.nan_to_num(_values(variable))) == {0, 1} and _values(variable).mean() < 0.2
+    return set(np.nan_to_num(_values(variable))) == {0, 1} and _values(variable).mean() < _MARKED_SHARE
 
 
 def _counts(variable: Variable) -> bool:

@@ -1,4 +1,4 @@
-"""Which of a file's variables are the signal. What the file leaves open is refused, with its choices."""
+"""Which of a file's variables are the signal. An ambiguous file is refused, and the choices are listed."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from jaxtyping import Float, Inexact
 from rfcardi.errors import InputError
 from rfcardi.io.formats import signal_format
 from rfcardi.io.tables.header import stated_rate_hz
-from rfcardi.io.tables.timing import Series, is_time_name, on_even_grid, time_unit_s
+from rfcardi.io.tables.timing import RATE_TOLERANCE, Series, is_time_name, on_even_grid, time_unit_s
 from rfcardi.io.text import words_of
 from rfcardi.io.variable import MAX_CHANNELS, Variable, require_size
 
@@ -19,6 +19,8 @@ from rfcardi.io.variable import MAX_CHANNELS, Variable, require_size
 _WIDE_CHANNELS, _DOUBTFUL_RATIO = 32, 4
 _MOST_BESIDE_A_CLOCK = 64
 _COUNTER_WORDS = {"", "#", "n", "no", "nr", "index", "idx", "sample", "frame", "counter", "number", "seq"}
+# A message lists at most so many variables.
+_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,9 @@ class Contents:
         values = parts[0] if len(parts) == 1 else np.concatenate(parts)
         own_hz = variables[0].rate_hz
         if own_hz is not None and not (
-            0 < own_hz < math.inf and math.isclose(stated_hz or own_hz, own_hz, rel_tol=0.01)
+            0 < own_hz < math.inf and math.isclose(stated_hz or own_hz, own_hz, rel_tol=RATE_TOLERANCE)
         ):
-            raise InputError(f"{where} says {own_hz:g} Hz, and {rate_key}={stated_hz}. Mend the wrong one.")
+            raise InputError(f"{where} says {own_hz:g} Hz, and {rate_key}={stated_hz}. Correct the wrong one.")
         clock = None if own_hz or not self.uses_stamps else self._clock(values.shape[1], variables)
         header_hz = variables[0].header_hz
         if clock:
@@ -107,7 +109,7 @@ class Contents:
         else:
             message = f"{where} has no time column, and its rate is never guessed. Give {rate_key}."
             raise InputError(" ".join([message, *variables[0].notes]))
-        if header_hz and not (math.isclose(header_hz, series.rate_hz, rel_tol=0.01) and (stated_hz or clock)):
+        if header_hz and not (math.isclose(header_hz, series.rate_hz, rel_tol=RATE_TOLERANCE) and (stated_hz or clock)):
             used = "which was used" if series.rate_hz == header_hz else f"but {series.rate_hz:.6g} Hz was used"
             series.notes.append(f"{self.path.name} states a rate of {header_hz:.6g} Hz, {used}.")
         series.notes += [note for v in variables for note in _doubts_about_time(self.path, v)]
@@ -123,7 +125,8 @@ class Contents:
                 return stamps, 1.0 if clock.is_clock else time_unit_s(clock.name)
             steps = np.diff(stamps)
             if (steps > 0).all() and (np.median(steps) < 1 or steps.min() != steps.max()):
-                return stamps - stamps[0] * (steps.min() >= 1), None  # A row number tells no start time.
+                # A row number tells no start time.
+                return (stamps - stamps[0] if steps.min() >= 1 else stamps), None
         return None
 
 
@@ -219,6 +222,7 @@ def _is_counter(variable: Variable) -> bool:
 
 def _rises_evenly(values: np.ndarray) -> bool:
     steps = np.diff(values.real)
+    # A step may be twice the shortest, since the values may be rounded.
     return len(steps) > 1 and bool((steps > 0).all()) and np.quantile(steps, 0.9) <= 2.01 * steps.min()
 
 
@@ -237,4 +241,6 @@ def _with_unnamed_clock(path: Path, matrix: Variable) -> list[Variable]:
 
 def _listed(variables: list[Variable]) -> str:
     names = [f"{v.name or 'an array'} ({' × '.join(map(str, v.shape))})" for v in variables]
-    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "") or "only times"
+    if len(names) > _LISTED:
+        return f"{', '.join(names[:_LISTED])} and {len(names) - _LISTED} more"
+    return ", ".join(names) or "only times"

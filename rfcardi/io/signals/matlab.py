@@ -103,7 +103,7 @@ def _checked_variable(file: BinaryIO, index: int) -> BytesIO:
             raise ValueError("a compressed variable is not of the size that it claims")
     else:
         data = header + element + file.read(size)
-    _check_matrix(memoryview(data)[136:], tag)
+    _check_matrix(memoryview(data)[_HEADER_BYTES + 8 :], tag)
     return BytesIO(data)
 
 
@@ -128,7 +128,10 @@ def _check_matrix(body: memoryview, tag: struct.Struct) -> None:
         shape = [] if flags & 0xFF == _OPAQUE_CLASS else np.frombuffer(parts[1][1], tag.format[0] + "u4").tolist()
         is_whole = math.prod(shape) <= max(len(nested), 1)
     else:
-        is_whole = not nested and len(parts) == 4 + bool(flags & _COMPLEX_FLAG) + 2 * (flags & 0xFF == _SPARSE_CLASS)
+        # Flags, shape, name and values. A sparse array adds two lists of indices, and a complex one more values.
+        expected = 6 if flags & 0xFF == _SPARSE_CLASS else 4
+        expected += 1 if flags & _COMPLEX_FLAG else 0
+        is_whole = not nested and len(parts) == expected
     if not is_whole:
         raise ValueError("an array's header does not match its data")
     for data in nested:

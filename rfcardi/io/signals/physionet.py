@@ -54,7 +54,9 @@ def open_annotations(path: Path) -> list[Variable]:
         samples, codes, *_, texts = annotation.proc_ann_bytes(np.fromfile(path, np.uint8).reshape(-1, 2), None)
         beats = np.unique(np.array(samples, float)[np.isin(codes, np.flatnonzero(annotation.is_qrs))])
         stated = [float(hz) for text in texts[:8] for hz in annotation.rx_fs.findall(text or "")]
-    rate_hz = stated[0] if stated else _header(path).fs if path.with_suffix(".hea").is_file() else None
+    rate_hz = stated[0] if stated else None
+    if not stated and path.with_suffix(".hea").is_file():
+        rate_hz = _header(path).fs
     name, values = ("time_s", beats / rate_hz) if rate_hz else ("peak_samples", beats)
     return [Variable(name, values.shape, lambda: values)]
 

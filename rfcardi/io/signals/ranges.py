@@ -17,12 +17,12 @@ _MOST_PLAIN_CHANNELS, _CLEAR_RATIO = 16, 20
 _DECISIVE_SHARE = 0.5
 # Sweeps of one frame keep at least this share of their power in their mean. Antennas may cancel.
 _COHERENT_SHARE = 0.5
-# Ranges are mostly empty: the median one moves by less than this share of the liveliest one's power.
+# Ranges are mostly empty: the median one moves by less than this share of the strongest one's power.
 _EMPTY_SHARE = 0.1
 
 
 def as_ranges(path: Path, variable: Variable, entry: Entry) -> Variable:
-    """The variable as complex frames × ranges if it is that, with `ranges_m` set, and else as it is."""
+    """The variable as complex frames × ranges if it is that, with `ranges_m` set, and otherwise as it is."""
     from scipy import signal
 
     if variable.ranges_m is not None and variable.shape[0] < 2:

@@ -1,4 +1,4 @@
-"""Faults in the samples themselves: found, mended where that is safe, and always reported."""
+"""Faults in the samples themselves: found, repaired where that is safe, and always reported."""
 
 import numpy as np
 from jaxtyping import Bool, Float, Inexact
@@ -6,8 +6,12 @@ from jaxtyping import Bool, Float, Inexact
 from rfcardi.errors import InputError
 from rfcardi.io.tables.timing import Series
 
+# Clipping is reported from this share of the samples on.
 _CLIPPED_SHARE = 0.005
+# An ECG that is constant for this time has lost an electrode.
 _LEAD_OFF_S = 2.0
+# A wrapped phase spans no more than a turn, and jumps by most of one.
+_WRAPPED_SPAN_RAD, _WRAP_JUMP_RAD = 2.001 * np.pi, 1.75 * np.pi
 # Of an ECG with less than this left after masking, the rest is not trusted either.
 _LEAST_USABLE_S = 4.0
 
@@ -37,7 +41,7 @@ def unwrap_phase(where: str, series: Series) -> None:
     for channel in series.values:
         known = np.isfinite(channel)
         phase = channel[known]
-        if len(phase) and np.ptp(phase) <= 2.001 * np.pi and (np.abs(np.diff(phase)) > 1.75 * np.pi).any():
+        if len(phase) and np.ptp(phase) <= _WRAPPED_SPAN_RAD and (np.abs(np.diff(phase)) > _WRAP_JUMP_RAD).any():
             channel[known] = np.unwrap(phase)
             series.notes.append(f"{where}: its phase was wrapped and has been unwrapped.")
 

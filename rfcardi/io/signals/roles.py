@@ -1,4 +1,4 @@
-"""The radar signal, the ECG lead or the beat times among a file's contents, going by their names."""
+"""The radar signal, the ECG lead or the beat times among a file's contents, chosen by their names."""
 
 import re
 
@@ -50,13 +50,13 @@ def radar_series(
     if kind is None and told is None:
         raise InputError(f"{path} does not say what it holds. Give signal=iq, phase, displacement or acceleration.")
     kind = kind or told or "iq"
-    if told == "iq" != kind and (np.iscomplexobj(values) or is_paired):
+    if told == "iq" and kind != "iq" and (np.iscomplexobj(values) or is_paired):
         raise InputError(f"{path} holds I and Q, but signal={kind}. Use signal=iq, or pick another column.")
     is_turned = len(values) > values.shape[1] and variables[0].time_axis is None
     if kind != "spectrogram" and (is_turned or sum(size > 1 for size in variables[0].shape) > 2):
         raise InputError(
             f"{path} is not time by channel: it has shape {variables[0].shape} × {len(variables)}. "
-            "Save a row a sample; for a raw capture, give its config."
+            "Save one row per sample; for a raw capture, give its config."
         )
     if kind == "iq" and not np.iscomplexobj(values):
         if len(values) != 2 and not is_paired:
@@ -97,7 +97,7 @@ def belt_series(contents: Contents, picked: str | None, rate_hz: float | None) -
 
 
 def beat_times_s(contents: Contents, picked: str | None) -> Float[np.ndarray, "beat"]:
-    """R-peak times in seconds, as the file counts them."""
+    """R-peak times in seconds, as the file counts them. Kept for programs of release 1."""
     from rfcardi.io.signals.beats import read_beats
 
     found = read_beats(contents, picked)

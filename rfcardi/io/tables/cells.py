@@ -64,5 +64,5 @@ def clock_s(cell: str) -> float | None:
         return None
     hours = float(match[1] or 0)
     if match[6]:
-        hours = hours % 12 + 12 * (match[6].upper() == "P")
+        hours = hours % 12 + (12 if match[6].upper() == "P" else 0)
     return 3600 * hours + 60 * float(match[2] or match[4]) + float(match[3] or match[5])

@@ -51,7 +51,7 @@ def find_layout(path: Path, head: list[str]) -> Layout:
     cell_kinds = {index: [_kind(cell) for cell in row] for index, row in rows.items()}
     valued = [kinds for kinds in cell_kinds.values() if {NUMBER, CLOCK} & set(kinds)][-_SAMPLE_LINES:]
     if not valued:
-        raise InputError(f"{path} has no rows of numbers. Give a table with a row a sample; see docs/formats.md.")
+        raise InputError(f"{path} has no rows of numbers. Give a table with one row per sample; see docs/formats.md.")
     width = mode(len(kinds) for kinds in reversed(valued))
     kinds = [_usual(column) for column in zip(*(k for k in valued if len(k) == width), strict=True)]
     start = _first_data_line(rows, cell_kinds, kinds)
@@ -77,7 +77,7 @@ def _usual(kinds: tuple[str, ...]) -> str:
 def _fit(lines: list[str], delimiter: str | None) -> tuple[bool, bool]:
     rows = [split(line, delimiter) for line in lines]
     parted = sum(len(row) > 1 or delimiter is None for row in rows)
-    # `1,5 2,5` parts at its commas too, but into cells such as `5 2`.
+    # `1,5 2,5` can be split at its commas too, but into cells such as `5 2`.
     torn = sum(any(re.fullmatch(r'[-+\d.,e"]+\s+[-+\d.e"]+', cell) for cell in row) for row in rows)
     return 2 * parted > len(rows), delimiter != "," or 2 * torn < len(rows)
 
@@ -134,7 +134,8 @@ def _first_data_line(rows: dict[int, list[str]], cell_kinds: dict[int, list[str]
 def _is_numbering(row: list[str], below: list[list[str]]) -> bool:
     """Whether a row is the `0,1,2` or `,0,1` that pandas writes over unnamed columns."""
     names = row if row[0] else row[1:]
-    is_counting = len(row) > 1 + bool(row[0]) and names == [str(place) for place in range(len(names))]
+    # A lone `0` or `0,1` is more likely to be data, but `,0` is not.
+    is_counting = len(row) > (2 if row[0] else 1) and names == [str(place) for place in range(len(names))]
     return is_counting and any("." in cell for other in below for cell in other)
 
 

@@ -1,6 +1,6 @@
 """Lines as serial monitors and loggers print them, turned into the rows of a plain table.
 
-A line may start with a stamp (`12:00:00.033 -> `, `[12.5] `, `1712.55: `), and its values may bear labels
+A line may start with a stamp (`12:00:00.033 -> `, `[12.5] `, `1712.55: `), and its values may have labels
 (`I:741,Q:705`, `i = 741 q = 705`), on one line or on a line each.
 """
 

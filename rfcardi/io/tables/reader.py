@@ -25,12 +25,13 @@ _HEAD_LINES = 512
 _BLOCK_CHARACTERS = 2**20
 _BLOCK_ROWS = 2**14
 _HEADER_LINES = 8
+# A first row may give the number of samples, if that is at least this.
 _FEWEST_COUNTED = 50
 _DAY_S = 86_400
 
 
 def open_table(path: Path) -> list[Variable]:
-    """A variable a column, or one matrix where the columns have no names."""
+    """One variable per column, or one matrix where the columns have no names."""
     if path.suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise InputError(f"{path} is a workbook. Save its sheet as CSV.")
     if is_settings_file(path):
@@ -85,6 +86,7 @@ def _column(values: Inexact[np.ndarray, "row"], is_clock: bool) -> Inexact[np.nd
     if np.iscomplexobj(values) and not values.imag.any():
         values = values.real
     if is_clock:
+        # A time of day that falls by almost a day has passed midnight.
         values = values + _DAY_S * np.cumsum(np.diff(values, prepend=values[:1]) < -0.9 * _DAY_S)
     return values
 
@@ -102,7 +104,7 @@ def _blocks(path: Path, file: TextIO) -> Iterator[list[str]]:
     while text := file.read(_BLOCK_CHARACTERS):
         rest = file.readline(MAX_LINE_CHARACTERS)
         if len(rest) == MAX_LINE_CHARACTERS:
-            raise InputError(f"{path} has a line of over {len(rest):,} characters. Save it with a row a sample.")
+            raise InputError(f"{path} has a line of over {len(rest):,} characters. Save it with one row per sample.")
         yield (text + rest).removesuffix("\n").split("\n")
 
 
@@ -150,16 +152,19 @@ def _strict(read: Callable[[str], float | None]) -> Callable[[str], float]:
 def _parse_row(path: Path, line: str, line_number: int, layout: Layout) -> list[float | complex]:
     cells, width = split(line, layout.delimiter), len(layout.kinds)
     if any(cells[width:]):
-        raise InputError(f"{path}, line {line_number} has {len(cells)} cells where other rows have {width}. Mend it.")
+        raise InputError(
+            f"{path}, line {line_number} has {len(cells)} cells where other rows have {width}. Correct it."
+        )
     if layout.delimiter is None and len(cells) < width:
         return [math.nan] * width  # Spaces do not say which cell is the absent one.
     row: list[float | complex] = []
     for place, (cell, kind) in enumerate(itertools.zip_longest(cells[:width], layout.kinds, fillvalue="")):
-        value = math.nan if kind == TEXT else clock_s(cell) if kind == CLOCK and cell else number(cell)
+        read = clock_s if kind == CLOCK and cell else number
+        value = math.nan if kind == TEXT else read(cell)
         if value is None:
             raise InputError(
                 f"{path}, line {line_number}, column {place + 1}: {cell[:40]!r} is not a "
-                f"{'time' if kind == CLOCK else 'plain number'}. Mend it, or empty it to mark it missing."
+                f"{'time' if kind == CLOCK else 'plain number'}. Correct it, or empty it to mark it missing."
             )
         row.append(value)
     return row

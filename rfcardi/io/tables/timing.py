@@ -18,9 +18,13 @@ SECONDS_PER_UNIT = {
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
 _TIME_WORDS = {"time", "times", "timestamp", "timestamps", "datetime", "elapsed", "zeit", "时间", "时间戳"}
-_RATE_TOLERANCE = 0.01
+RATE_TOLERANCE = 0.01
+"""Two statements of a rate agree if they differ by less than this share."""
+# A step of so many usual steps is a gap. Gaps in more than this share of the steps, and more than so many, are jitter.
+_GAP_STEPS, _JITTER_SHARE, _FEW_GAPS = 1.5, 0.01, 3
 # A time column in ms, taken as seconds, gives less than this at any rate below 5 kHz.
 _LOWEST_UNSTATED_RATE_HZ = 5.0
+# With its gaps opened, a signal may be at most so many times as long.
 _LONGEST_GROWTH = 10
 _FITTED_STAMPS = 2**18
 # The years 2001 to 2096.
@@ -40,8 +44,13 @@ class Series:
 def is_time_name(name: str) -> bool:
     words = _words(name)
     rest = [word for word in words if word not in SECONDS_PER_UNIT and word != "in"]
-    is_unit = len("".join(words)) > 1 if not rest else rest != words and set(rest) <= {"x", "axis"}
-    return bool(_TIME_WORDS & set(words)) or rest in (["t"], ["ts"]) or is_unit
+    if _TIME_WORDS & set(words) or rest in (["t"], ["ts"]):
+        return True
+    if not rest:
+        # A unit alone, such as `ms`. A single `s` may mean anything.
+        return len("".join(words)) > 1
+    # A unit after an axis, such as `X (s)`.
+    return rest != words and set(rest) <= {"x", "axis"}
 
 
 def time_unit_s(name: str) -> float | None:
@@ -71,15 +80,15 @@ def on_even_grid(
     elapsed = stamps - stamps[0]
     steps = np.diff(elapsed)
     usual = float(np.median(steps[steps > 0]))
-    gaps = steps > 1.5 * usual
-    if gaps.sum() > max(3, 0.01 * len(steps)):  # So many are rounding or jitter, not loss.
-        gaps = steps > 1.5 * max(usual, np.quantile(steps, 0.99))
+    gaps = steps > _GAP_STEPS * usual
+    if gaps.sum() > max(_FEW_GAPS, _JITTER_SHARE * len(steps)):
+        gaps = steps > _GAP_STEPS * max(usual, np.quantile(steps, 1 - _JITTER_SHARE))
     step = steps[~gaps].mean()
     lost = np.round((steps[gaps] - usual) / step)
     if len(stamps) + lost.sum() > _LONGEST_GROWTH * len(stamps):
         raise InputError(
             f"{where}: time jumps by {steps.max():g} after row {steps.argmax() + 1}, far more than the rows "
-            "cover. Mend that stamp, or split the file there."
+            "cover. Correct that stamp, or split the file there."
         )
     del steps
     places = np.ones(len(stamps), int)
@@ -99,10 +108,10 @@ def on_even_grid(
     rate_hz = _roundest(1 / (step * unit_s), wander / elapsed[-1])
     if stated_hz:
         candidates_hz = [rate_hz] if is_even else [rate_hz, 1 / (usual * unit_s)]
-        if all(abs(hz / stated_hz - 1) > _RATE_TOLERANCE for hz in candidates_hz):
+        if all(abs(hz / stated_hz - 1) > RATE_TOLERANCE for hz in candidates_hz):
             raise InputError(
                 f"{where}: {rate_key}={stated_hz:g}, but its time column gives {rate_hz:.6g} Hz. "
-                f"Mend the wrong one, or leave {rate_key} out."
+                f"Correct the wrong one, or leave {rate_key} out."
             )
         if is_even and abs(rate_hz / stated_hz - 1) * elapsed[-1] > 2 * usual:
             notes.append(f"{where}: its time column gives {rate_hz:.7g} Hz; {rate_key}={stated_hz:g} was used.")
