@@ -10,6 +10,8 @@ from scipy import ndimage, signal, special
 from scipy.interpolate import CubicSpline
 
 from rfcardi.beats.envelope import band_powers
+from rfcardi.recording import Recording
+from rfcardi.signal.cardiac import RATE_HZ, turning_signal
 from rfcardi.signal.filters import bandpass
 from rfcardi.signal.rpeaks import refine_peaks
 
@@ -23,6 +25,8 @@ _Windows = Float[np.ndarray, "beat shift trace lag"]
 
 FEWEST_BEATS = 8
 _BAND_HZ = (4.0, 45.0)
+# Breathing turns I/Q and so fills its lower band. The upper one needs at least this sampling rate.
+_TURNING_BAND_HZ, _TURNING_RATE_HZ = (15.0, 80.0), 100.0
 _ENVELOPE_SMOOTH_S, _ENVELOPE_TREND_S = 0.003, 0.06
 # A vibration is compared over this span around its beat, and this share of the span is tapered.
 _BEFORE_S, _AFTER_S, _TAPER_SHARE = 0.05, 0.25, 0.3
@@ -78,7 +82,7 @@ def time_beats(
         views: From `beat_views`. Each counts in proportion to how alike the beats are in it.
         rate_hz: The views' sampling rate.
         beats_s: The rough times. Fewer than `FEWEST_BEATS` stay as they are.
-        turning: I and Q of an echo that follows no arc, from `even_waves`. Its vibration has the same shape at
+        turning: From `turning_view`. Its vibration has the same shape at
             every beat, but in another direction of the I/Q plane.
         log_prior: Of the times that it is given. By default it favours those near `beats_s` that fit the rhythm.
     """
@@ -130,12 +134,22 @@ def sharpen_beats(
 
 def beat_views(acceleration: Traces, rate_hz: float) -> Views:
     levels = np.log1p(band_powers(acceleration, rate_hz, _ENVELOPE_SMOOTH_S))
-    return even_waves(acceleration, rate_hz), levels - ndimage.gaussian_filter1d(levels, _ENVELOPE_TREND_S * rate_hz)
+    return _even_waves(acceleration, rate_hz), levels - ndimage.gaussian_filter1d(levels, _ENVELOPE_TREND_S * rate_hz)
 
 
-def even_waves(acceleration: Traces, rate_hz: float) -> Traces:
+def turning_view(recording: Recording, span: slice) -> Traces | None:
+    """The vibration in I and Q themselves, over these samples at 200 Hz.
+
+    It is None unless the recording is I/Q that follows no arc, and is sampled fast enough to hold the vibration.
+    """
+    if recording.rate_hz < _TURNING_RATE_HZ or (traces := turning_signal(recording)) is None:
+        return None
+    return _even_waves(traces[:, span], RATE_HZ, _TURNING_BAND_HZ)
+
+
+def _even_waves(acceleration: Traces, rate_hz: float, band_hz: tuple[float, float] = _BAND_HZ) -> Traces:
     """The band of the vibrations, with the same power in every second."""
-    waves = bandpass(acceleration, rate_hz, *_BAND_HZ, order=2)
+    waves = bandpass(acceleration, rate_hz, *band_hz, order=2)
     return waves / np.sqrt(ndimage.uniform_filter1d((waves**2).mean(axis=0), round(rate_hz)).clip(_TINY))
 
 

@@ -6,12 +6,12 @@ import numpy as np
 from jaxtyping import Float
 
 from rfcardi.beats.finder import around
-from rfcardi.beats.sharpening import beat_views, even_waves, time_beats
+from rfcardi.beats.sharpening import beat_views, time_beats, turning_view
 from rfcardi.beats.vibration import find_shift
 from rfcardi.inference.mean_beat import MeanBeat, cut_beats
 from rfcardi.inference.prediction import CONFIDENT
 from rfcardi.recording import Recording
-from rfcardi.signal.cardiac import BLOCK, RATE_HZ, cardiac_signal, turning_signal
+from rfcardi.signal.cardiac import BLOCK, RATE_HZ, cardiac_signal
 from rfcardi.signal.rpeaks import refine_peaks
 
 Beats = Float[np.ndarray, "beat"]
@@ -34,8 +34,8 @@ def polish(
 ) -> tuple[Wave, Beats, Beats]:
     """Sharpen the beat times, bend the ECG to them, and blend it with the mean of its own beats.
 
-    A beat that the network did not draw gets the mean alone, and an unlikely one is left as it is. Each two minutes
-    stand alone. The confidence comes back unchanged.
+    A beat that the network did not draw gets the mean alone, and an unlikely one is left as it is. A beat whose time
+    is unsure is drawn lower and wider. Each two minutes stand alone. The confidence comes back unchanged.
 
     `labels` is the mean beat of the training labels. If it has a vibration, that corrects the beats' common delay,
     and the more alike the vibrations are, the more the labels' wave stands in for the mean of the drawn beats.
@@ -74,11 +74,10 @@ def _time_stretch(
     recording: Recording, span: slice, beats_s: Beats, labels: MeanBeat | None
 ) -> tuple[Beats, Float[np.ndarray, "beat quantile"], list[float]]:
     """The best and the equally probable times of the beats in these samples, and their likeness to the labels."""
-    start_s, turning = span.start / RATE_HZ, turning_signal(recording)
+    start_s = span.start / RATE_HZ
     first, last = np.searchsorted(beats_s, [start_s if span.start else -np.inf, span.stop / RATE_HZ])
     views = beat_views(cardiac_signal(recording)[:, span], RATE_HZ)
-    waves = None if turning is None else even_waves(turning[:, span], RATE_HZ)
-    timing = time_beats(views, RATE_HZ, beats_s[first:last] - start_s, waves)
+    timing = time_beats(views, RATE_HZ, beats_s[first:last] - start_s, turning_view(recording, span))
     shift_s, likeness = 0.0, 0.0
     if labels and labels.vibration:
         shift_s, likeness = find_shift(views, timing.best_s, np.array(labels.vibration))

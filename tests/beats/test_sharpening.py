@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rfcardi
-from rfcardi.beats.sharpening import Timing, beat_views, even_waves, time_beats
+from rfcardi.beats.sharpening import Timing, beat_views, time_beats, turning_view
 from rfcardi.datasets.labels import bumps
 from rfcardi.inference.polishing import polish
 
@@ -29,7 +29,8 @@ def test_iq_whose_direction_changes_at_every_beat_is_timed_by_its_shape():
     traces = np.array([echo.real, echo.imag]) + 0.15 * rng.normal(size=(2, len(echo)))
     rough_s, views = beats_s + rng.normal(0, 0.006, 46), beat_views(traces, 200)
     assert spread_s(time_beats(views, 200, rough_s).best_s, beats_s) > 0.003
-    assert spread_s(time_beats(views, 200, rough_s, even_waves(traces, 200)).best_s, beats_s) < 0.0015
+    turning = turning_view(rfcardi.Recording("cw", (traces[:1] + 1j * traces[1:]), 200, "iq"), slice(None))
+    assert spread_s(time_beats(views, 200, rough_s, turning).best_s, beats_s) < 0.0015
 
 
 def test_a_hidden_beat_follows_its_neighbours_and_is_less_sure():
