@@ -8,7 +8,10 @@ from jaxtyping import Bool, Complex, Float, Inexact, Int16
 from rfcardi.io.fmcw.settings import Settings
 
 _DECISIVE_DB = 10.0
-_ALIKE = 0.93
+# What another reading of the words must gain over the stated one.
+_CLEARER_DB, _MORE_ONE_SIDED_DB = 0.3, 3.0
+# A correlation above the first figure is a repetition. Two that differ by less than the second are equal.
+_ALIKE, _AS_ALIKE = 0.93, 0.005
 _PROBES = 16
 _ORDERS = {"iq": "I first", "qi": "Q first"}
 
@@ -54,7 +57,7 @@ def clearest(readings: Sequence[Complex[np.ndarray, "*batch sample"]], decimatin
     flatness_db = np.mean(10 * np.log10(powers / powers.mean(axis=1, keepdims=True)), axis=1)
     sidedness_db = np.abs([_contrast_db(chirps) for chirps in readings])
     gain_db = flatness_db[0] - flatness_db
-    credible = (gain_db > 0.3) & (~np.array(decimating) | (sidedness_db > sidedness_db[0] + 3))
+    credible = (gain_db > _CLEARER_DB) & (~np.array(decimating) | (sidedness_db > sidedness_db[0] + _MORE_ONE_SIDED_DB))
     return int(np.argmax(gain_db * credible))
 
 
@@ -75,7 +78,7 @@ def repeat_words(words: Int16[np.ndarray, "word"], shortest: int = 64) -> int | 
     correlation = sums[lags] / (len(values) - lags) / (values.var() + 1e-30)
     if not len(lags) or correlation.max() < _ALIKE:
         return None
-    return int(lags[np.argmax(correlation >= correlation.max() - 0.005)])
+    return int(lags[np.argmax(correlation >= correlation.max() - _AS_ALIKE)])
 
 
 def _contrast_db(chirps: Complex[np.ndarray, "*batch sample"]) -> float:

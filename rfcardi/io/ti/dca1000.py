@@ -18,10 +18,12 @@ from rfcardi.io.ti.stream import PAYLOAD_BYTES, CardLog, Span, Stream, find_card
 from rfcardi.radar.chirp import Chirp
 
 # Small enough for the words and their floats to stay in the CPU's cache over the strided passes.
-_BLOCK_BYTES = 2**18
+_BLOCK_BYTES = 2**20
 _PROBE_BYTES = 2**18
 # Even a tone at full scale is only four times as often near the ends of the scale as near its middle.
 _ENDS_OVER_MIDDLE = 10
+# As shares of full scale: what counts as near, and as clipped.
+_NEAR, _CLIPPED = 1 / 8, 0.999
 _MOST_JOINED = 8
 _SAME_QUESTION = "Is this the config that the capture was made with?"
 
@@ -173,9 +175,9 @@ def _is_offset_binary(reader: _Reader, probes: Sequence[int]) -> bool:
     """Read with a sign, small samples around the middle of the scale come out at both its ends."""
     words = _first_loops(reader, probes).astype(int)
     sizes = np.abs(words[words != 0]) / 2 ** (reader.settings.bits - 1)
-    ends, middle = np.sum(sizes > 7 / 8), np.sum(sizes < 1 / 8)
+    ends, middle = np.sum(sizes > 1 - _NEAR), np.sum(sizes < _NEAR)
     # A clipped signal jumps between the ends too, but it does not leave the rest of the scale empty.
-    clipped = np.sum(sizes > 0.999) if middle else 0
+    clipped = np.sum(sizes > _CLIPPED) if middle else 0
     return bool(ends - clipped > _ENDS_OVER_MIDDLE * middle)
 
 

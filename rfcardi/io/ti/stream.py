@@ -3,12 +3,13 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import UInt8
+from jaxtyping import Int, UInt8
 
 from rfcardi.errors import InputError
 from rfcardi.io.fmcw.settings import integer
@@ -20,6 +21,10 @@ MAX_RUNS = 2**20
 MAX_SPAN_RATIO = 16
 _HEADER = np.dtype([("sequence", "<u4"), ("length", "<u4"), ("count_low", "<u4"), ("count_high", "<u2")])
 _BATCH_PACKETS = 1024
+# Wherever a lost packet lies, it covers one aligned half packet.
+_HALF_PACKET = PAYLOAD_BYTES // 2
+# Fewer zeros than this next to a lost packet are samples.
+_STRAY_BYTES = 16
 _PART = re.compile(r"(.*?)(_Raw)?_(0|[1-9][0-9]*)", re.IGNORECASE)
 
 Span = tuple[int, int]
@@ -106,20 +111,13 @@ class Stream:
         return list(self._zero_runs(max(first // PAYLOAD_BYTES - 1, 0) * PAYLOAD_BYTES, end))
 
     def _zero_runs(self, first: int, end: int) -> Iterator[Span]:
-        # Wherever a lost packet lies, it covers one aligned half packet.
-        half = PAYLOAD_BYTES // 2
-        buffer = np.empty(half * _BATCH_PACKETS, np.uint8)
-        edges: list[int] = []
-        was_zero = False
-        for start in range(first, end, len(buffer)):
-            chunk = buffer[: min(len(buffer), (end - start) // half * half)]
-            self.read_into(chunk, start)
-            blocks = chunk.view(np.uint64).reshape(-1, half // 8)
-            zero = blocks[:, 0] == 0
-            zero[zero] = ~blocks[zero].any(axis=1)
-            edges += (start + half * np.flatnonzero(np.diff(zero, prepend=was_zero))).tolist()
-            was_zero = len(edges) % 2 == 1
-        edges += [end // half * half] * was_zero
+        half = _HALF_PACKET
+        # Most of the time goes into copying the file, which two threads can share.
+        middle = first + (end - first) // PAYLOAD_BYTES * half
+        with ThreadPoolExecutor(1) as other:
+            later = other.submit(self._zero_halves, middle, end)
+            zeros = np.concatenate([self._zero_halves(first, middle), later.result()])
+        edges = np.setxor1d(zeros, zeros + half, assume_unique=True).tolist()
         for start, stop in zip(edges[::2], edges[1::2], strict=True):
             before, after = self.read(max(start - half, 0), min(start, half)), self.read(stop, half)
             start -= len(before) - len(before.tobytes().rstrip(b"\0"))
@@ -127,7 +125,18 @@ class Stream:
             if stop - start >= PAYLOAD_BYTES:
                 # Zeros of the samples next to a lost packet must not cost their frames too.
                 aligned = -(-start // PAYLOAD_BYTES) * PAYLOAD_BYTES, stop // PAYLOAD_BYTES * PAYLOAD_BYTES
-                yield aligned if aligned[0] - start < 16 and stop - aligned[1] < 16 else (start, stop)
+                yield aligned if max(aligned[0] - start, stop - aligned[1]) < _STRAY_BYTES else (start, stop)
+
+    def _zero_halves(self, first: int, end: int) -> Int[np.ndarray, "half"]:
+        """Where each half packet that holds only zeros begins."""
+        buffer, found = np.empty(_HALF_PACKET * _BATCH_PACKETS, np.uint8), [np.empty(0, int)]
+        for start in range(first, end, len(buffer)):
+            chunk = buffer[: min(len(buffer), (end - start) // _HALF_PACKET * _HALF_PACKET)]
+            self.read_into(chunk, start)
+            halves = chunk.reshape(-1, _HALF_PACKET).view(np.uint64)
+            if len(likely := np.flatnonzero(halves[:, 0] == 0)):
+                found.append(start + _HALF_PACKET * likely[~halves[likely].any(axis=1)])
+        return np.concatenate(found)
 
 
 def capture_stems(path: Path) -> list[str]:
