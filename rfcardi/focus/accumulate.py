@@ -8,7 +8,7 @@ from scipy import fft
 
 from rfcardi.focus.base import BoxFocus, Choice, View
 from rfcardi.focus.cost import MICRO_MOTION_HZ, distortion, micro_motion, micro_motion_edge_hz
-from rfcardi.focus.template import BAND_HZ
+from rfcardi.focus.template import BAND_HZ, EDGE_POWER
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class Accumulate(BoxFocus):
 
         steps_rad = view.steps(echoes[near])
         hz = np.arange(steps_rad.shape[1]) * view.rate_hz / (2 * steps_rad.shape[1])
-        slow = 1 / (1 + (hz / micro_motion_edge_hz(view.rate_hz, self.micro_motion_hz)) ** 8)
+        slow = 1 / (1 + (hz / micro_motion_edge_hz(view.rate_hz, self.micro_motion_hz)) ** EDGE_POWER)
         fast = fft.dct(steps_rad) * (1 - slow)
         opposed = fast @ (fast[0] * (hz <= BAND_HZ[1])) < 0
         # Only the vibration turns over; breathing has one sign everywhere.

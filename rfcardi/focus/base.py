@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import chain, zip_longest
+from functools import partial
+from itertools import chain
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -17,12 +17,19 @@ from rfcardi.radar.beamform import Beamformer
 from rfcardi.radar.capture import Capture
 from rfcardi.radar.locate import Survey, survey
 from rfcardi.radar.range_angle import resolved_axes
+from rfcardi.radar.read_ahead import read_ahead
 from rfcardi.recording import Recording
 
+# Neighbouring windows are blended over this time.
 _SEAM_S = 0.5
 _SHORTEST_S = 2.0
 # Twice the fastest heart rate, with a little to spare.
 _SLOWEST_HZ = 7.0
+# A window is searched if this many of its frames, and this much time, were not lost.
+_FEWEST_FRAMES, _FEWEST_S = 8, 0.5
+# The Kaiser window's greatest β.
+_HEAVIEST_TAPER = 20.0
+# The box stays this far in front of the board.
 _NEAREST_M = 0.05
 _CHEST_BOX_M = (0.4, 0.2, 0.4)
 
@@ -143,7 +150,7 @@ class Focus(ABC):
     def __post_init__(self) -> None:
         require_choice("focus.locate", self.locate, ("moving", "first_frame"))
         self.require_at_least(window_s=_SHORTEST_S, min_range_m=0.0, seed=0)
-        require_number("focus.taper", self.taper, 0.0, 20.0)
+        require_number("focus.taper", self.taper, 0.0, _HEAVIEST_TAPER)
         if self.max_range_m is not None:
             self.require_at_least(max_range_m=float(self.min_range_m))
 
@@ -178,7 +185,7 @@ class Focus(ABC):
         """Extract the whole capture, holding two windows in memory at a time. `scene` spares its survey."""
         _require_usable(capture)
         # The products are small: more BLAS threads only wait for each other, and for the reading thread.
-        with threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as reader:
+        with threadpool_limits(1, "blas"):
             scene = scene or self.survey(capture)
             if scene.range_m is None:
                 raise InputError(f"{capture.name}: {_describe_empty(scene)}")
@@ -186,15 +193,11 @@ class Focus(ABC):
             usable = np.flatnonzero(known >= fewest_frames(capture)).tolist()
             if not usable:
                 raise InputError(f"{capture.name}: too many frames were lost to extract a signal. Record again.")
-            return _join(scene, self._choices(scene, usable, reader), self.remarks(capture))
+            return _join(scene, self._choices(scene, usable), self.remarks(capture))
 
-    def _choices(self, scene: Survey, windows: list[int], reader: Executor) -> Iterator[tuple[int, View, Choice]]:
+    def _choices(self, scene: Survey, windows: list[int]) -> Iterator[tuple[int, View, Choice]]:
         rng, choice = np.random.default_rng(self.seed), None
-        coming = reader.submit(self.view, scene, windows[0])
-        for window, following in zip_longest(windows, windows[1:]):
-            view = coming.result()
-            if following is not None:
-                coming = reader.submit(self.view, scene, following)
+        for window, view in zip(windows, read_ahead(partial(self.view, scene), windows), strict=True):
             choice = self.choose(view, choice, rng)
             yield window, view, choice
 
@@ -264,7 +267,7 @@ def _join(scene: Survey, choices: Iterator[tuple[int, View, Choice]], remarks: l
 
 def fewest_frames(capture: Capture) -> float:
     """A window with fewer frames than this that were not lost is not searched."""
-    return max(8, capture.rate_hz / 2)
+    return max(_FEWEST_FRAMES, _FEWEST_S * capture.rate_hz)
 
 
 def require_frame_rate(capture: Capture) -> None:

@@ -2,23 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import isqrt
+from math import isqrt, prod
 from typing import get_args
 
 import numpy as np
 from jaxtyping import Float
 
 from rfcardi.errors import require_choice
-from rfcardi.focus.base import BoxFocus, Choice, View
+from rfcardi.focus.base import BoxFocus, Choice, Extraction, View
 from rfcardi.focus.cost import TEMPLATE_RATE_HZ, HeartCost, Misfit
+from rfcardi.focus.sharing import Costs, Points, sharing
 from rfcardi.radar.capture import Capture
+from rfcardi.radar.locate import Survey
 
-Points = Float[np.ndarray, "point 3"]
-Costs = Float[np.ndarray, "point"]
-_Key = tuple[int, ...]
-
+# The first search region's reach. A smaller region has a finer grid: its reach squared, in this unit.
 _UNIT_M = 0.1
 _FINEST_M = 0.001
+# Points that agree to this are the same.
+_SAME_M = 1e-6
+# A window starts with this many random candidates for each channel that the last window's points do not fill.
+_SPARES_A_CHANNEL = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +40,14 @@ class BestPoints(BoxFocus):
         super().__post_init__()
         self.require_at_least(points=1, spacing_m=0.0)
         require_choice("focus.misfit", self.misfit, get_args(Misfit))
+
+    def __call__(self, capture: Capture, scene: Survey | None = None) -> Extraction:
+        with sharing(self._most_points(), capture.duration_s / self.window_s):
+            return super().__call__(capture, scene)
+
+    def _most_points(self) -> int:
+        """About how many points a window's search may score."""
+        return 0
 
     def remarks(self, capture: Capture) -> list[str]:
         if capture.rate_hz >= TEMPLATE_RATE_HZ:
@@ -78,11 +89,15 @@ class Cft(BestPoints):
         super().__post_init__()
         self.require_at_least(target_cost=0.0, target_misfit=0.0, iterations=0, samples=1)
 
+    def _most_points(self) -> int:
+        return 2 * self.samples * self.iterations
+
     def choose(self, view: View, previous: Choice | None, rng: np.random.Generator) -> Choice:
         starts_m = np.empty((0, 3)) if previous is None else previous.points_m
         starts_m = starts_m[((starts_m >= view.low_m) & (starts_m <= view.high_m)).all(axis=1)]
         # Enough candidates to fill every channel, should the search stop at once.
-        spare_m = _latin_hypercube(view.low_m, view.high_m, 3 * max(0, self.points - len(starts_m)), rng)
+        spares = _SPARES_A_CHANNEL * max(0, self.points - len(starts_m))
+        spare_m = _latin_hypercube(view.low_m, view.high_m, _uniform((), spares, rng))
         tried_m, costs = search(
             HeartCost(view, self.guard, self.misfit),
             np.vstack([starts_m, view.centre_m, spare_m]),
@@ -106,6 +121,9 @@ class Grid(BestPoints):
         super().__post_init__()
         self.require_axes("counts", 1)
 
+    def _most_points(self) -> int:
+        return prod(self.counts)
+
     def choose(self, view: View, previous: Choice | None, rng: np.random.Generator) -> Choice:
         points_m = view.grid(self.counts)
         return self._pick(view, points_m, HeartCost(view, self.guard, self.misfit)(points_m))
@@ -125,7 +143,7 @@ def search(
     """Algorithm 1 within a box. Returns every point that was tried, in order, and its cost."""
     tried_m, costs = [starts_m], [cost(starts_m)]
     best_m, lowest = starts_m[costs[0].argmin()], costs[0].min()
-    seen, scored = set(_keys(starts_m)), dict[_Key, float]()
+    seen, scored = set(_keys(starts_m)), dict[bytes, float]()
     region_m, spent = _UNIT_M, 0
     while spent < iterations and not lowest <= target_cost:
         # Ever fewer rounds find a better point, and many points at once cost less each. So some rounds are scored
@@ -133,7 +151,7 @@ def search(
         # costs are kept, since most of their points are drawn again.
         ahead, state = min(1 + isqrt(spent), iterations - spent), rng.bit_generator.state
         regions_m = np.maximum(region_m / 2.0 ** np.arange(ahead), _FINEST_M)
-        drawn_m = _draw(best_m, regions_m, low_m, high_m, samples, rng)
+        drawn_m = _draw(best_m, regions_m, low_m, high_m, _uniform((ahead, 2), samples, rng))
         rounds, keys = [], _keys(drawn_m)
         for first in range(0, len(keys), 2 * samples):
             rounds.append({keys[at]: at for at in range(first, first + 2 * samples) if keys[at] not in seen})
@@ -150,7 +168,7 @@ def search(
         if done < ahead:
             seen.difference_update(*rounds[done:])
             rng.bit_generator.state = state
-            _draw(best_m, regions_m[:done], low_m, high_m, samples, rng)
+            _uniform((done, 2), samples, rng)
         if len(better):
             best_m, lowest = tried_m[-1][costs[-1].argmin()], costs[-1].min()
             region_m = min(2 * regions_m[done - 1], max(np.max(high_m - low_m) / 2, _FINEST_M))
@@ -164,25 +182,32 @@ def _draw(
     regions_m: Float[np.ndarray, "round"],
     low_m: Float[np.ndarray, "3"],
     high_m: Float[np.ndarray, "3"],
-    samples: int,
-    rng: np.random.Generator,
+    uniform: Float[np.ndarray, "round 2 2 sample 3"],
 ) -> Points:
-    """For each round, `samples` points in the whole box and as many in its region, on a grid through the best one."""
+    """For each round, some points in the whole box and as many in its region, on a grid through the best one."""
     region_m = regions_m[:, None, None, None]
     grid_m = np.maximum(np.minimum(region_m, region_m**2 / _UNIT_M), _FINEST_M)
     half_m = region_m * np.array([np.inf, 1])[:, None, None]
-    drawn_m = _latin_hypercube(np.maximum(low_m, best_m - half_m), np.minimum(high_m, best_m + half_m), samples, rng)
+    drawn_m = _latin_hypercube(np.maximum(low_m, best_m - half_m), np.minimum(high_m, best_m + half_m), uniform)
     reach = np.ceil((low_m - best_m) / grid_m), np.floor((high_m - best_m) / grid_m)
     return (best_m + grid_m * np.clip(np.rint((drawn_m - best_m) / grid_m), *reach)).reshape(-1, 3)
 
 
-def _keys(points_m: Points) -> list[_Key]:
-    return list(map(tuple, np.rint(points_m * 1e6).astype(int).tolist()))
+def _keys(points_m: Points) -> list[bytes]:
+    whole = np.rint(points_m / _SAME_M).astype(np.int64, order="C")
+    return whole.view(f"V{whole[0].nbytes}").ravel().tolist()
+
+
+def _uniform(boxes: tuple[int, ...], count: int, rng: np.random.Generator) -> Float[np.ndarray, "*box 2 count 3"]:
+    """The random numbers that `_latin_hypercube` needs for `count` points in each box."""
+    return rng.random((*boxes, 2, count, 3))
 
 
 def _latin_hypercube(
-    low_m: Float[np.ndarray, "*box #1 3"], high_m: Float[np.ndarray, "*box #1 3"], count: int, rng: np.random.Generator
+    low_m: Float[np.ndarray, "*box #1 3"],
+    high_m: Float[np.ndarray, "*box #1 3"],
+    uniform: Float[np.ndarray, "*box 2 count 3"],
 ) -> Float[np.ndarray, "*box count 3"]:
     # scipy.stats.qmc would do, but importing it takes longer than extracting a minute of capture.
-    order, within = np.moveaxis(rng.random((*low_m.shape[:-2], 2, count, 3)), -3, 0)
-    return low_m + (high_m - low_m) * (order.argsort(axis=-2) + within) / max(count, 1)
+    order, within = uniform[..., 0, :, :], uniform[..., 1, :, :]
+    return low_m + (high_m - low_m) * (order.argsort(axis=-2) + within) / max(order.shape[-2], 1)

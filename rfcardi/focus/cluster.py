@@ -13,7 +13,12 @@ from rfcardi.focus.template import first_vibrations, smooth, vibration
 # In samples of `vibration`: a beat's extent around its peak, and how far DTW may shift it.
 _BEAT = np.arange(-12, 48)
 _WARP = 2
+# Of k-means.
 _ROUNDS = 10
+# The distance whose worth `position_weight` gives.
+_UNIT_M = 0.1
+# The cost of a voxel that has fewer than two beats, and the highest of any.
+_MOST_UNLIKE = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +51,7 @@ class Cluster(BoxFocus):
         kept = np.argsort(costs)[: self.keep]
         signals = analytic.real[kept] / (np.linalg.norm(analytic.real[kept], axis=1, keepdims=True) + 1e-30)
         power = np.mean(np.abs(echoes[kept]) ** 2, axis=1) + 1e-30
-        features = np.hstack([signals, self.position_weight / 0.1 * voxels_m[kept]])
+        features = np.hstack([signals, self.position_weight / _UNIT_M * voxels_m[kept]])
         members = _k_means(features, power, self.points)
         members = members[np.argsort(members @ costs[kept])]
         cost = float(members[0] @ costs[kept])
@@ -84,7 +89,7 @@ def _unlikeness(
         # The mean of a few beats resembles each of them by chance.
         energy = np.add.reduceat(np.sum(beats**2, axis=1), first) * (counts - 1) / counts
         costs[rows[first]] = np.divide(distance, energy, out=np.full(len(first), np.inf), where=energy > 0)
-    return np.minimum(costs, 2.0)
+    return np.minimum(costs, _MOST_UNLIKE)
 
 
 def _k_means(

@@ -7,7 +7,18 @@ import numpy as np
 from jaxtyping import Complex, Float
 
 from rfcardi.focus.base import View
-from rfcardi.focus.template import BAND_HZ, TemplateFit, fit_template, periodicity, release_cost, smooth, vibration
+from rfcardi.focus.sharing import in_batches
+from rfcardi.focus.template import (
+    BAND_HZ,
+    TemplateFit,
+    first_vibrations,
+    fit_template,
+    periodicity,
+    release_cost,
+    smooth,
+    template_cost,
+    vibration,
+)
 from rfcardi.signal import fourier
 
 TEMPLATE_RATE_HZ = 80.0
@@ -18,7 +29,10 @@ Misfit = Literal["thesis", "release"]
 
 MICRO_MOTION_HZ = 10.0
 _RHYTHM_BAND_HZ = (0.8, 8.0)
-_BATCH = 64
+# An echo's moving power counts as this share of its whole power, or more.
+_LEAST_MOVING = 1e-5
+# Micro-motion begins at this share of the frame rate, or lower.
+_HIGHEST_EDGE = 1 / 8
 
 
 class HeartCost:
@@ -35,32 +49,32 @@ class HeartCost:
         self._total = micro_motion(view.echoes.components, view.rate_hz).sum()
 
     def __call__(self, points_m: Float[np.ndarray, "point 3"]) -> Float[np.ndarray, "point"]:
-        batches = (points_m[start : start + _BATCH] for start in range(0, len(points_m), _BATCH))
-        return np.concatenate([self._score(self._view.echoes(batch)) for batch in batches])
+        return in_batches(self._score, points_m)
 
     def fit(self, echoes: Complex[np.ndarray, "point frame"]) -> TemplateFit:
         """The template fitted to these echoes' envelopes."""
-        return fit_template(self._envelope(echoes, np.abs(echoes) if self._guard else None))
+        return fit_template(self._envelope(echoes, self._guard))
 
     def penalty(self, echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
         """1 for an undistorted echo that gathers all the view's micro-motion, and more for any other."""
         share = micro_motion(echoes, self._view.rate_hz) / (self._total + 1e-30)
         return distortion(self._view.measured(echoes)) / (share + 1e-12)
 
-    def _envelope(
-        self, echoes: Complex[np.ndarray, "point frame"], amplitude: Float[np.ndarray, "point frame"] | None = None
-    ) -> Float[np.ndarray, "point time"]:
+    def _envelope(self, echoes: Complex[np.ndarray, "point frame"], weighted: bool) -> Float[np.ndarray, "point time"]:
+        amplitude = np.abs(echoes) if weighted else None
         return smooth(np.abs(vibration(self._view.steps(echoes), self._view.rate_hz, amplitude)))
 
-    def _score(self, echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, "point"]:
+    def _score(self, points_m: Float[np.ndarray, "point 3"]) -> Float[np.ndarray, "point"]:
+        echoes = self._view.echoes(points_m)
         if self._view.rate_hz < TEMPLATE_RATE_HZ:
             acceleration = vibration(self._view.steps(echoes), self._view.rate_hz, band_hz=_RHYTHM_BAND_HZ).real
             misfit = 1 - periodicity(acceleration)[1]
         elif self._misfit == "release":
-            misfit = release_cost(self._envelope(echoes))
+            misfit = release_cost(self._envelope(echoes, weighted=False))
         else:
-            fit = self.fit(echoes)
-            misfit = fit.cost * (1 - fit.regularity) if self._guard else fit.cost
+            envelope = self._envelope(echoes, self._guard)
+            beats = first_vibrations(envelope)
+            misfit = template_cost(envelope, beats) * (1 - beats.regularity if self._guard else 1)
         return misfit * self.penalty(echoes) if self._guard else misfit
 
 
@@ -68,7 +82,7 @@ def distortion(echoes: Complex[np.ndarray, "point frame"]) -> Float[np.ndarray, 
     """1 for an echo that circles the origin; more if it fades, or if a still reflector outshines it."""
     power = np.abs(echoes) ** 2 + np.float32(1e-20)
     total = power.mean(axis=1)
-    moving = np.maximum(total - np.abs(echoes.mean(axis=1)) ** 2, 1e-5 * total)
+    moving = np.maximum(total - np.abs(echoes.mean(axis=1)) ** 2, _LEAST_MOVING * total)
     return total * np.mean(1 / power, axis=1) * (total / moving)
 
 
@@ -82,7 +96,7 @@ def micro_motion(
 
 def micro_motion_edge_hz(rate_hz: float, lowest_hz: float) -> float:
     """Where micro-motion begins: at `lowest_hz`, or lower if the frame rate leaves no room above that."""
-    return min(lowest_hz, rate_hz / 8)
+    return min(lowest_hz, _HIGHEST_EDGE * rate_hz)
 
 
 @lru_cache(maxsize=16)

@@ -20,6 +20,7 @@ _USUAL_STEP_M = 0.05
 _SPACING_M, _BODY_M = 0.02, 0.2
 # A range that moves by less than this share of the best one's power adds only noise.
 _WEAKEST_SHARE = 0.25
+_PLACES_NAMED = 5
 
 
 def focus_ranges(recording: Recording, min_range_m: float = 0.2, max_range_m: float | None = None) -> Recording:
@@ -64,7 +65,7 @@ def focus_ranges(recording: Recording, min_range_m: float = 0.2, max_range_m: fl
         # A stay goes on from where the one before ended, without a step.
         phase_rad[:, known[frames]] = part - part[:, :1] + (phase_rad[:, known[frames.start - 1], None] if first else 0)
         places.append(f"{ranges_m[chosen[0]]:.2f} m" if is_known else f"range bin {order[chosen[0]] + 1}")
-    notes = [*recording.notes, f"A person was found at {', then at '.join(places[:5])}."]
+    notes = [*recording.notes, f"A person was found at {', then at '.join(places[:_PLACES_NAMED])}."]
     if not present.all():
         notes.append(f"No one seems to move in {(~present).sum()} of {windows} windows. The signal there may be noise.")
     samples = np.array([bridge(channel) for channel in phase_rad])

@@ -7,8 +7,10 @@ from jaxtyping import Complex, Float
 
 from rfcardi.radar.capture import Capture
 
-_BLOCK_SAMPLES = 2**17
-_TABLE_STEPS = 32
+_BLOCK_SAMPLES = 2**18
+# Rows a range bin in the table of steering vectors. The basis and the combiners are fitted on every `_COARSE`th.
+_TABLE_STEPS, _COARSE = 32, 8
+# The basis leaves out directions that are weaker than this share of the strongest.
 _TOLERANCE = 1e-3
 
 
@@ -31,15 +33,7 @@ class Beamformer:
         self._first_bin = int(np.floor(near_m / self._chirp.range_resolution_m))
         bins = int(far_m / self._chirp.range_resolution_m) + 1 - self._first_bin
         basis, self._table = _subspace(self._chirp.samples, bins, taper)
-        basis = (basis * _steering(self._chirp.samples, np.array([self._first_bin])).T).astype(np.complex64)
-
-        frames = np.empty((stop - start, capture.channels, basis.shape[1]), np.complex64)
-        block = max(1, _BLOCK_SAMPLES // (capture.loops * capture.channels * self._chirp.samples))
-        for first in range(start, stop, block):
-            chirps = capture.read(first, min(first + block, stop))
-            summed = sum((chirps[:, loop] for loop in range(1, capture.loops)), chirps[:, 0])
-            into = frames[first - start : first - start + block].reshape(-1, basis.shape[1])
-            np.matmul(summed.reshape(-1, self._chirp.samples), basis, out=into)
+        frames = _project(capture, start, stop, basis * _steering(self._chirp.samples, np.array([self._first_bin])).T)
         known = np.flatnonzero(~capture.missing[start:stop])
         if len(lost := np.flatnonzero(capture.missing[start:stop])):
             position = np.interp(lost, known, np.arange(len(known)))
@@ -65,9 +59,10 @@ class Beamformer:
             raise ValueError("A point lies outside the ranges that this beamformer was made for.")
         row = position.astype(int)
         share = (position - row).astype(np.float32)[..., None]
-        weights = self._table[row] * (1 - share) + self._table[row + 1] * share
+        below = self._table.take(row, axis=0)
+        weights = below + share * (self._table.take(row + 1, axis=0) - below)
         if self._array is None:
-            channels = self._combiners[np.rint(position[:, 0] / (_TABLE_STEPS // 4)).astype(int)]
+            channels = self._combiners[np.rint(position[:, 0] / _COARSE).astype(int)]
         else:
             channels = np.exp(-4j * np.pi / self._chirp.wavelength_m * ranges_m) * self._array.gain.conj()
             channels /= np.linalg.norm(self._array.gain)
@@ -77,9 +72,25 @@ class Beamformer:
     def _fit_combiners(
         self, frames: Complex[np.ndarray, "frame channel basis"]
     ) -> Complex[np.ndarray, "range channel"]:
-        echoes = np.tensordot(self._table[:: _TABLE_STEPS // 4], frames, (1, 2))
+        echoes = np.tensordot(self._table[::_COARSE], frames, (1, 2))
         echoes -= echoes.mean(axis=1, keepdims=True)
         return np.linalg.eigh(echoes.conj().mT @ echoes)[1][..., -1]
+
+
+def _project(
+    capture: Capture, start: int, stop: int, basis: Complex[np.ndarray, "sample basis"]
+) -> Complex[np.ndarray, "frame channel basis"]:
+    """Each frame's sum over its loops, times the basis."""
+    frames = np.empty((stop - start, capture.channels, basis.shape[1]), np.complex64)
+    # BLAS is quicker at small products of real numbers. So each sample's I has one row, and its Q another.
+    rows = np.stack([basis, 1j * basis], axis=1).astype(np.complex64, order="C").view(np.float32)
+    block = max(1, _BLOCK_SAMPLES // (capture.loops * capture.channels * len(basis)))
+    for first in range(start, stop, block):
+        chirps = capture.read(first, min(first + block, stop))
+        summed = np.ascontiguousarray(sum((chirps[:, loop] for loop in range(1, capture.loops)), chirps[:, 0]))
+        used = rows.reshape(2 * len(basis), -1) if np.iscomplexobj(summed) else rows[:, 0]
+        np.matmul(summed.view(summed.real.dtype), used, out=frames[first - start :][:block].view(np.float32))
+    return frames
 
 
 def _steering(samples: int, bins: Float[np.ndarray, "range"]) -> Complex[np.ndarray, "range sample"]:
@@ -95,6 +106,6 @@ def _subspace(
     vectors = _steering(samples, np.arange(bins * _TABLE_STEPS + 1) / _TABLE_STEPS)
     window = np.kaiser(samples, taper)
     vectors *= window / np.linalg.norm(window)
-    _, sizes, rows = np.linalg.svd(vectors[:: _TABLE_STEPS // 4], full_matrices=False)
+    _, sizes, rows = np.linalg.svd(vectors[::_COARSE], full_matrices=False)
     rows = rows[sizes > _TOLERANCE * sizes[0]]
     return rows.T, (vectors @ rows.conj().T).astype(np.complex64)

@@ -1,7 +1,6 @@
 """Rough localisation: what stands still, what moves, and where the person is."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from jaxtyping import Bool, Complex, Float, Inexact, Int
@@ -9,6 +8,7 @@ from jaxtyping import Bool, Complex, Float, Inexact, Int
 from rfcardi.errors import InputError
 from rfcardi.radar.capture import Capture
 from rfcardi.radar.range_angle import angle_power, look_directions, range_bin, range_fft
+from rfcardi.radar.read_ahead import read_ahead
 from rfcardi.signal.paths import loudest_path
 
 _PAIRS_A_WINDOW = 16
@@ -22,6 +22,8 @@ _SLOW_CHANGE = 0.5
 _JUMP_DB_PER_M = 40.0
 PRESENT_SHARE = 0.25
 _REFLECTOR_SPAN_DB = 20.0
+# The last range bins hold the leakage's skirt, wrapped around from below zero.
+_WRAPPED_BINS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +93,7 @@ def survey(
     edges = np.linspace(0, capture.frames, windows + 1).round().astype(int)
     first = int(np.argmin(capture.missing))
     ranges_m = _spectrum(capture, first, first + 1)[0]
-    # The last bins hold the leakage's skirt, wrapped around from below zero.
-    farthest_m = min(ranges_m[-1] - 3 * capture.chirp.range_resolution_m, max_range_m or np.inf)
+    farthest_m = min(ranges_m[-1] - _WRAPPED_BINS * capture.chirp.range_resolution_m, max_range_m or np.inf)
     allowed = (ranges_m >= min_range_m) & (ranges_m <= farthest_m)
     if not allowed.any():
         raise InputError(
@@ -100,13 +101,15 @@ def survey(
             f"focus.max_range_m={max_range_m}. The capture reaches {ranges_m[-1]:.2f} m."
         )
     still, moving, change = np.zeros((3, windows, len(ranges_m)))
-    for window, (start, stop) in enumerate(pairwise(edges)):
-        if not capture.missing[start:stop].all():
-            spectrum = _spectrum(capture, start, stop)[1]
-            mean = spectrum.mean(axis=0)
-            still[window] = np.mean(np.abs(mean) ** 2, axis=0)
-            moving[window] = _mean_power(spectrum - mean)
-            change[window] = _mean_power(spectrum[1::2] - spectrum[::2]) / 2
+    seen = [window for window in range(windows) if not capture.missing[edges[window] : edges[window + 1]].all()]
+    pairs = read_ahead(lambda window: _pairs(capture, edges[window], edges[window + 1]), seen)
+    for window, frames in zip(seen, pairs, strict=True):
+        spectrum = range_fft(frames, capture.chirp)[1]
+        mean = spectrum.mean(axis=0)
+        still[window] = np.mean(np.abs(mean) ** 2, axis=0)
+        change[window] = _mean_power(spectrum[1::2] - spectrum[::2]) / 2
+        spectrum -= mean
+        moving[window] = _mean_power(spectrum)
     if not still.any():
         raise InputError(f"{capture.name} holds only zeros. Check that the radar was streaming, and record again.")
     alive = moves_like_a_person(still, moving, change, np.median(moving, axis=1, keepdims=True))

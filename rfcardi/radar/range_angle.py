@@ -10,7 +10,13 @@ from rfcardi.radar.chirp import Chirp
 from rfcardi.signal import fourier
 
 _PADDING = 4
-_SINES = np.linspace(-0.9, 0.9, 61)
+# The sines of the angles that are looked at: 64° to either side, and 37° up and down.
+_AZIMUTHS = np.linspace(-0.9, 0.9, 61)
+_ELEVATIONS = _AZIMUTHS[10:-10:2]
+# A direction whose two sines' squares add up to more than this lies almost in the board's plane, or does not exist.
+_MOST_OFF_AXIS = 0.95
+# Antennas closer together than this along an axis stand in line.
+_IN_LINE_M = 1e-5
 
 
 def range_fft(
@@ -37,15 +43,15 @@ def _window(samples: int) -> Float[np.ndarray, "sample"]:
 def resolved_axes(array: VirtualArray | None) -> np.ndarray:
     """Which of x, y and z the array can tell apart. Range it always can."""
     spread_m = np.zeros(3) if array is None else np.ptp(array.tx_m + array.rx_m, axis=0)
-    return (spread_m > 1e-5) | [False, True, False]
+    return (spread_m > _IN_LINE_M) | [False, True, False]
 
 
 def look_directions(array: VirtualArray | None) -> Float[np.ndarray, "elevation azimuth 3"]:
     """Unit vectors, evenly spaced in sine along the axes that the array resolves."""
     wide, _, tall = resolved_axes(array)
-    x, z = np.meshgrid(_SINES if wide else [0.0], _SINES[10:-10:2] if tall else [0.0])
+    x, z = np.meshgrid(_AZIMUTHS if wide else [0.0], _ELEVATIONS if tall else [0.0])
     # The grid's corners lie outside the unit circle; they fall back to eye level.
-    z = np.where(x**2 + z**2 < 0.95, z, 0.0)
+    z = np.where(x**2 + z**2 < _MOST_OFF_AXIS, z, 0.0)
     return np.stack([x, np.sqrt(1 - x**2 - z**2), z], axis=-1)
 
 

@@ -84,3 +84,9 @@ def test_distortion_of_a_circle_beside_a_still_echo_has_its_closed_form():
     still = np.array([0, 0.5, 3])
     echoes = still[:, None] + np.exp(2j * np.pi * np.arange(360) / 360)
     np.testing.assert_allclose(distortion(echoes), (1 + still**2) ** 2 / np.abs(1 - still**2), rtol=1e-6)
+
+
+def test_the_cost_is_the_mean_squared_difference_from_the_template():
+    noise = smooth(np.random.default_rng(2).random((20, 450), np.float32))
+    fit = fit_template(np.vstack([noise**4, beats(0.35, 0.16), beats(1.4)]).astype(np.float32))
+    np.testing.assert_allclose(fit.cost, np.mean((fit.envelope - fit.template) ** 2, axis=1), rtol=1e-4, atol=1e-7)
