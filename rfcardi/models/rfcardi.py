@@ -16,6 +16,8 @@ from rfcardi.models.network import Network, Outputs
 Encoding = Float[Tensor, "batch width step"]
 # Beats are rare, so their logits start low.
 _RARE_LOGIT = -2.5
+# Of the last layer's first weights.
+_QUIET_STD = 0.003
 
 
 class RFcardi(Network):
@@ -79,7 +81,7 @@ class WaveDecoder(nn.Module):
         )
         last = nn.Conv1d(widths[-1], len(self.outputs), 5, padding=2)
         # A loud start is quickest mended by silencing every layer, and a sparse target then keeps them silent.
-        nn.init.normal_(last.weight, std=0.003)
+        nn.init.normal_(last.weight, std=_QUIET_STD)
         nn.init.zeros_(cast(Tensor, last.bias))
         nn.init.constant_(cast(Tensor, last.bias)[1:], _RARE_LOGIT)
         self.finish = nn.Sequential(
