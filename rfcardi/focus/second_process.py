@@ -14,6 +14,8 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 _Result = TypeVar("_Result")
+# A large argument then passes in few turns. It is the most that Linux allows by default.
+_PIPE_BYTES = 2**20
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import _serve; _serve(sys.argv[1])"
 
 
@@ -30,6 +32,7 @@ class SecondProcess:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
+                    pipesize=_PIPE_BYTES,
                     env={**os.environ, **(environment or {})},
                 )
 
