@@ -24,6 +24,7 @@ MOVED = {
     "evaluation.prediction": "inference.prediction",
     "evaluation.rate_plots": "reporting.rate_plots",
     "evaluation.rate_report": "workflows.rates",
+    "evaluation.references:cut_beats": "inference.mean_beat:cut_beats",
     "evaluation.references:radar_beats": "beats.envelope:radar_beats",
     "evaluation.report": "reporting.report",
     "evaluation.results:tabulate": "reporting.ecg_tables:tabulate",

@@ -6,6 +6,8 @@ import runpy
 import shlex
 import shutil
 import sys
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,8 @@ import pytorch_lightning
 from scipy.io import savemat
 
 import rfcardi
+from rfcardi.cli import COMMANDS, main
+from rfcardi.cli.config import compose
 from rfcardi.io.fmcw.settings_files import read_settings
 from rfcardi.io.fmcw.settings_yaml import parse_yaml
 from rfcardi.simulate import write_captures, write_recordings
@@ -164,3 +168,13 @@ def test_each_key_has_a_comment(path):
     """An experiment only sets keys that are described elsewhere."""
     bare = re.findall(r"^ *(?!_target_)(\w+): [^#\n]+$", path.read_text(encoding="utf-8"), re.MULTILINE)
     assert not bare or path.parent.name == "experiment"
+
+
+def test_each_number_in_a_commands_help_is_that_keys_default(capsys):
+    shown, defaults = {}, {}
+    for command in COMMANDS:
+        assert main([command, "--help"]) == 0
+        config = compose(command)
+        for key, value in re.findall(r"^  ([\w.]+)=([\d.]+) ", capsys.readouterr().out, re.MULTILINE):
+            shown[command, key], defaults[command, key] = float(value), reduce(getitem, key.split("."), config)
+    assert ("rates", "min_confidence") in shown and shown == defaults

@@ -4,7 +4,7 @@
   rfcardi predict adc_data.bin config=radar.cfg board=awr1843 checkpoint=trained/best.ckpt
 
   checkpoint=bundled      the default knows only simulated hearts: it times beats, but its wave is generic
-  min_confidence=0.8      trust beats from this probability on; 0 keeps every answer
+  min_confidence=null     trust beats from this probability on; null is the decoder's 0.85, 0 keeps every answer
   format=edf              or wfdb, or [edf,wfdb], beside the CSV files
 
 Writes ecg.csv, beats.csv, summary.json and ecg.png. With several recordings, each one's files go to

@@ -8,11 +8,27 @@ from jaxtyping import Float
 from scipy import fft, ndimage
 
 from rfcardi.datasets.features import Features, Frames, Spectrogram, Waveform
+from rfcardi.datasets.labels import Targets
 from rfcardi.errors import InputError
 from rfcardi.signal.cardiac import RATE_HZ
 from rfcardi.signal.filters import bandpass
 
-Targets = Float[np.ndarray, "2 time"]
+# The strongest added noise, as a share of the signal's mean size.
+_LOUDEST_NOISE = 0.9
+# A burst's half width, and its strength as a power of ten of the signal's mean size.
+_BURST_S, _BURST_DECADES = (0.1, 0.6), (0, 1.3)
+# A burst's Gaussian ends at this exponent, since denormal numbers are slow.
+_LOWEST_EXPONENT = -30
+# A stretched window has no label for so many samples to either side of its seam.
+_SEAM = 20
+# Noise that replaces a window has the window's spectrum in so many bands, times a ramp with a random exponent.
+_COLOUR_BANDS, _RAMP, _RAMP_SPREAD = 64, (0.05, 5), 0.8
+# Added noise has one of these bands, or is the hum of a fan or the mains with this share of white noise.
+_NOISE_BANDS_HZ = ((None, None), (None, 6), (None, 15), (4, 25), (10, 45), (20, 60), (35, None))
+_HUMS_HZ, _HUM_NOISE = (13.7, 27.1, 49.9), 0.2
+# So much noise, and so many rotations, are made once and then drawn from.
+_NOISE_SAMPLES, _ROTATIONS = 2**16, 256
+# Catmull-Rom interpolation: the four samples that it uses, and their weights for each power of the fraction.
 _NEIGHBOURS = np.arange(-1, 3)[:, None]
 _CUBIC = np.array([[0, -1, 2, -1], [2, 0, -5, 3], [0, 1, 4, -3], [0, 0, -1, 1]], dtype=np.float32) / 2
 
@@ -93,16 +109,15 @@ class Disturb(Augment):
         if self.stretch:
             traces, targets = _stretch(traces, targets, np.exp(rng.uniform(-1, 1) * np.log1p(self.stretch)), rng)
         if rotate:
-            traces = _rotations(count)[rng.integers(256)] @ traces
+            traces = _rotations(count)[rng.integers(_ROTATIONS)] @ traces
         level = np.abs(traces).mean()
         if noise:
-            traces = traces + level * rng.uniform(0, 0.9) * _noise(count, samples, rng)
+            traces = traces + level * rng.uniform(0, _LOUDEST_NOISE) * _noise(count, samples, rng)
         if burst:
-            position = (np.arange(samples, dtype=np.float32) - rng.uniform(0, samples)) / (
-                rng.uniform(0.1, 0.6) * RATE_HZ
-            )
-            gate = np.exp(-np.minimum(position**2, 30))
-            traces = traces + level * 10 ** rng.uniform(0, 1.3) * gate * _noise(count, samples, rng)
+            centre, half_width = rng.uniform(0, samples), rng.uniform(*_BURST_S) * RATE_HZ
+            position = (np.arange(samples, dtype=np.float32) - centre) / half_width
+            gate = np.exp(np.maximum(-(position**2), _LOWEST_EXPONENT))
+            traces = traces + level * 10 ** rng.uniform(*_BURST_DECADES) * gate * _noise(count, samples, rng)
         return traces[:, None], targets
 
 
@@ -118,18 +133,18 @@ def _stretch(
     index, powers = whole.astype(np.intp), np.ones((4, samples), dtype=np.float32)
     for degree in (1, 2, 3):
         powers[degree:] *= positions - whole
-    # Catmull-Rom: a straight line between samples would dull the upper bands.
+    # A straight line between samples would dull the upper bands.
     weights = _CUBIC @ powers
     stacked = np.concatenate([traces, targets])
-    stacked[len(traces) :, :20] = stacked[len(traces) :, -20:] = np.nan
+    stacked[len(traces) :, :_SEAM] = stacked[len(traces) :, -_SEAM:] = np.nan
     values = np.einsum("rkt,kt->rt", stacked.take(index + _NEIGHBOURS, axis=1, mode="clip"), weights)
     return values[: len(traces)], values[len(traces) :]
 
 
 def _scrambled(traces: Float[np.ndarray, "trace time"], rng: np.random.Generator) -> Float[np.ndarray, "trace time"]:
     """Gaussian noise of about the traces' colour, so that only structure in time can tell it from a heart."""
-    spectrum = ndimage.uniform_filter1d(np.abs(fft.rfft(traces)), traces.shape[1] // 64)
-    tilt = np.linspace(0.05, 5, spectrum.shape[1]) ** rng.normal(0, 0.8)
+    spectrum = ndimage.uniform_filter1d(np.abs(fft.rfft(traces)), traces.shape[1] // _COLOUR_BANDS)
+    tilt = np.linspace(*_RAMP, spectrum.shape[1]) ** rng.normal(0, _RAMP_SPREAD)
     # Real channels often carry one and the same noise.
     white = rng.normal(size=(rng.choice([1, len(traces)]), spectrum.shape[1], 2)).view(complex)[..., 0]
     return fft.irfft(spectrum * tilt * white, traces.shape[1])
@@ -143,16 +158,14 @@ def _noise(count: int, samples: int, rng: np.random.Generator) -> Float[np.ndarr
 
 @cache
 def _noise_bank() -> Float[np.ndarray, "colour time"]:
-    white = np.random.default_rng(0).normal(size=2**16)
-    bands_hz = ((None, None), (None, 6), (None, 15), (4, 25), (10, 45), (20, 60), (35, None))
-    colours = np.array([bandpass(white, RATE_HZ, low, high, order=1) for low, high in bands_hz])
-    # Fans and mains hum.
-    hums = [np.sin(2 * np.pi * hz * np.arange(len(white)) / RATE_HZ) + 0.2 * white for hz in (13.7, 27.1, 49.9)]
+    white = np.random.default_rng(0).normal(size=_NOISE_SAMPLES)
+    colours = np.array([bandpass(white, RATE_HZ, low, high, order=1) for low, high in _NOISE_BANDS_HZ])
+    hums = [np.sin(2 * np.pi * hz * np.arange(len(white)) / RATE_HZ) + _HUM_NOISE * white for hz in _HUMS_HZ]
     colours = np.concatenate([colours, colours, hums])
     return (colours / colours.std(axis=1, keepdims=True)).astype(np.float32)
 
 
 @cache
-def _rotations(count: int) -> Float[np.ndarray, "256 trace trace"]:
-    q, r = np.linalg.qr(np.random.default_rng(0).normal(size=(256, count, count)))
+def _rotations(count: int) -> Float[np.ndarray, "rotation trace trace"]:
+    q, r = np.linalg.qr(np.random.default_rng(0).normal(size=(_ROTATIONS, count, count)))
     return (q * np.sign(np.diagonal(r, axis1=1, axis2=2))[:, None]).astype(np.float32)

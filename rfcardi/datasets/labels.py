@@ -24,10 +24,7 @@ CYCLE_SAMPLES, R_IN_CYCLE = 200, 0.35
 """A single cycle's samples, and the share of it that comes before its R peak."""
 CYCLE_LENGTHS_S = tuple(hundredths / 100 for hundredths in range(32, 164, 4))
 """The classes of a cycle's length."""
-LONGEST_DELAY_S = 0.25
-"""A peak of the radar's envelope belongs to an R peak within this time."""
-USUAL_INTERVAL_S, USUAL_DELAY_S = 0.8, 0.05
-"""The beat interval, and the delay from R to the vibration, where the labels do not give them."""
+
 # Where the ECG's largest value within this time is so many times the usual one, an electrode is loose.
 _ARTEFACT_S, _ARTEFACT = 2, 4.0
 # The ECG is scaled by its median power over windows of this length.

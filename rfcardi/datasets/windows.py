@@ -13,19 +13,20 @@ from rfcardi.beats.vibration import mean_vibration, vibration_rows
 from rfcardi.datasets.augment import Augment
 from rfcardi.datasets.cache import Cached, DiskArray
 from rfcardi.datasets.features import TICK, Features
+from rfcardi.datasets.label_average import Example
 from rfcardi.datasets.splits import Span
 from rfcardi.recording import Recording
 from rfcardi.signal.cardiac import RATE_HZ, cardiac_signal
 from rfcardi.signal.rpeaks import refine_peaks
 
-Example = tuple[Float[np.ndarray, "time"], Float[np.ndarray, "beat"], Float[np.ndarray, "found"]]
-"""An ECG that is NaN where it has no label, its R peaks, and the radar's envelope peaks, in seconds."""
+# The labels are bumps of height 1. A sample this high may be the top of one.
+BUMP_TOP = 0.9
 
 
 def bump_times(bumps: Float[np.ndarray, "time"]) -> Float[np.ndarray, "beat"]:
     """The beats that a `beat` target marks, in seconds."""
     bumps = np.nan_to_num(bumps)
-    return refine_peaks(bumps, signal.find_peaks(bumps, height=0.9)[0]) / RATE_HZ
+    return refine_peaks(bumps, signal.find_peaks(bumps, height=BUMP_TOP)[0]) / RATE_HZ
 
 
 class Window(TypedDict):

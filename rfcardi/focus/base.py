@@ -182,7 +182,7 @@ class Focus(ABC):
         return View(scene.capture, frames, self.context_s, centre_m, self.extent_m(scene.capture), self.taper)
 
     def __call__(self, capture: Capture, scene: Survey | None = None) -> Extraction:
-        """Extract the whole capture, holding two windows in memory at a time. `scene` spares its survey."""
+        """Extract the whole capture, holding two windows in memory at a time. `scene` is its survey, if known."""
         _require_usable(capture)
         # The products are small: more BLAS threads only wait for each other, and for the reading thread.
         with threadpool_limits(1, "blas"):

@@ -9,8 +9,8 @@ from threading import Thread
 import numpy as np
 from jaxtyping import Float
 
-from rfcardi.focus.second_process import SecondProcess
 from rfcardi.radar.read_ahead import reuse_freed_memory
+from rfcardi.second_process import SecondProcess
 
 Points = Float[np.ndarray, "point 3"]
 Costs = Float[np.ndarray, "point"]
@@ -25,7 +25,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 class _Partner:
-    """A second process, which keeps the last score function: that holds a whole window of the capture."""
+    """A second process. It keeps the last score function, which holds a whole window and so is slow to send."""
 
     def __init__(self) -> None:
         self._process, self._known = SecondProcess("rfcardi.focus.cost", _ONE_THREAD), list[Score]()

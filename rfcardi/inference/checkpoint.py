@@ -2,15 +2,13 @@
 
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict, cast
 
 from rfcardi.datasets.features import Features
 from rfcardi.focus.base import Focus
 from rfcardi.inference import torch_process
 from rfcardi.inference.decoder import Decoder, Step, default_decoder
-from rfcardi.inference.mean_beat import cut_beats
+from rfcardi.inference.mean_beat import MeanBeat
 from rfcardi.models.storage import (
     FORMAT_VERSION,
     PREFIX,
@@ -24,7 +22,6 @@ from rfcardi.models.storage import (
 )
 from rfcardi.models.storage import bundled_checkpoint as bundled_checkpoint
 from rfcardi.models.storage import read as read
-from rfcardi.signal.cardiac import RATE_HZ
 from rfcardi.specs import Spec
 
 if TYPE_CHECKING:
@@ -112,17 +109,9 @@ def _card(path: Path, content: dict[str, Any], trust: bool) -> Card:
     with complete(path):
         card = Card(**content["rfcardi"])
         if labels := content.get("label_average"):
-            card = replace(card, mean_beat=_mean_beat(**labels))
+            card = replace(card, mean_beat=cast(StoredMeanBeat, asdict(MeanBeat.of_average(**labels))))
     if not trust:
         require_own(path, card.features, Features)
         require_own(path, card.focus, Focus)
         require_own(path, card.decoder, (Decoder, Step))
     return card
-
-
-def _mean_beat(
-    wave: list[float], interval_s: float, delay_s: float, vibration: list[list[float]] | None = None
-) -> StoredMeanBeat:
-    """From what a task stores in a user's own Trainer: a longer wave, with R in its middle."""
-    (beat,) = cut_beats(np.array(wave), np.array([len(wave) // 2 / RATE_HZ]))
-    return {"wave": beat.tolist(), "interval_s": interval_s, "delay_s": delay_s, "vibration": vibration}

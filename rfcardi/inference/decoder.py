@@ -123,7 +123,7 @@ class JointBeats(Step):
     def __call__(self, draft: Draft) -> Draft:
         if draft.recording.signal == "spectrogram":
             return NetworkBeats()(draft)
-        # A network trained on few recordings is sure of itself on signals unlike them, so it never testifies alone.
+        # A network trained on few recordings is too sure on signals unlike them, so the bundled one is asked too.
         bundled, own = draft.witness(), draft.waves.get("beat")
         witnesses = [bundled] if own is None or own is bundled else [bundled, own]
 

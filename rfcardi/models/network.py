@@ -10,6 +10,9 @@ from rfcardi.specs import KeepsArguments
 Outputs = dict[str, Tensor]
 """`ecg` and optionally `beat` logits, both (batch, time) at 200 Hz; and `cycle` (batch, 200) beside or for `ecg`."""
 
+RARE_LOGIT = -2.5
+"""Where the `beat` logits start. It is low, because beats are rare."""
+
 
 class Network(KeepsArguments, nn.Module):
     """A backbone, which pre-training trains, and a decoder, which fine-tuning replaces.

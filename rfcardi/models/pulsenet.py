@@ -9,13 +9,21 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from rfcardi.errors import InputError
-from rfcardi.models.network import Network, Outputs
+from rfcardi.models.network import RARE_LOGIT, Network, Outputs
 from rfcardi.signal.cardiac import RATE_HZ
 
 Steps = Float[Tensor, "batch step width"]
 _CENTRES_HZ = (2.5, 5.0, 9.0, 15.0, 24.0, 38.0, 58.0)
 _BANDS = len(_CENTRES_HZ)
 _SAMPLES_A_STEP = 4
+# A filter's standard deviation is this share of its centre, plus this. It reaches so many samples to either side.
+_WIDTH_SHARE, _LEAST_WIDTH_HZ, _REACH = 0.3, 0.5, 64
+# A band that the recording's rate cannot carry holds only leakage. So no level is less than this share of the highest.
+_LEVEL_FLOOR = 1e-3
+# A wave is softly limited from about the inverse of this power on. The logarithm of the power has this floor.
+_WAVE_DAMPING, _POWER_FLOOR = 0.1, 0.1
+# So many steps at 50 Hz make one of the path at 10 Hz.
+_STEPS_A_SLOW_STEP = 5
 
 
 class PulseNet(Network):
@@ -36,9 +44,9 @@ class _Bands(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        lag_s = torch.arange(-64, 65, device="cpu") / RATE_HZ
+        lag_s = torch.arange(-_REACH, _REACH + 1, device="cpu") / RATE_HZ
         centres_hz = torch.tensor(_CENTRES_HZ, device="cpu")[:, None]
-        taper = torch.exp(-0.5 * (2 * math.pi * lag_s * (0.3 * centres_hz + 0.5)) ** 2)
+        taper = torch.exp(-0.5 * (2 * math.pi * lag_s * (_WIDTH_SHARE * centres_hz + _LEAST_WIDTH_HZ)) ** 2)
         taper = taper / taper.sum(1, keepdim=True)
         angle = 2 * math.pi * centres_hz * lag_s
         cosine = taper * angle.cos()
@@ -47,16 +55,16 @@ class _Bands(nn.Module):
 
     def forward(self, traces: Float[Tensor, "batch trace time"]) -> Float[Tensor, "batch trace step 3*band"]:
         with torch.autocast(traces.device.type, enabled=False):
-            bands = functional.conv1d(traces.flatten(0, 1)[:, None].float(), self.filters, stride=2, padding=64)
+            bands = functional.conv1d(traces.flatten(0, 1)[:, None].float(), self.filters, stride=2, padding=_REACH)
             real, imaginary = bands.unflatten(0, traces.shape[:2]).chunk(2, dim=2)
             power = real**2 + imaginary**2 + 1e-12
             typical = power.log().mean(3, keepdim=True).exp()
-            # A band that the recording's rate cannot carry holds only leakage, which must stay small.
-            typical = typical + 1e-3 * typical.amax(2, keepdim=True)
+            typical = typical + _LEVEL_FLOOR * typical.amax(2, keepdim=True)
             power = power / typical
-            wave = real * (typical * (1 + 0.1 * power)).rsqrt()
+            wave = real * (typical * (1 + _WAVE_DAMPING * power)).rsqrt()
             joint = power.mean(1, keepdim=True).expand_as(power)
-            return torch.cat([wave, (power + 0.1).log() / 2, (joint + 0.1).log() / 2], dim=2).transpose(2, 3)
+            envelopes = [(each + _POWER_FLOOR).log() / 2 for each in (power, joint)]
+            return torch.cat([wave, *envelopes], dim=2).transpose(2, 3)
 
 
 class _Backbone(nn.Module):
@@ -66,9 +74,9 @@ class _Backbone(nn.Module):
         self.stem = _Conv(3 * _BANDS, width, 5, stride=2)
         self.merge = nn.Linear(2 * width, width)
         self.fine = nn.Sequential(_Block(width, 1), _Block(width, 2))
-        self.down = nn.Linear(5 * width, width)
+        self.down = nn.Linear(_STEPS_A_SLOW_STEP * width, width)
         self.context = nn.Sequential(*(_Block(width, dilation) for dilation in dilations))
-        self.up = nn.Linear(width, 5 * width)
+        self.up = nn.Linear(width, _STEPS_A_SLOW_STEP * width)
         self.join = nn.Sequential(_Block(width, 3))
 
     def forward(self, inputs: Float[Tensor, "batch trace 1 time"]) -> Steps:
@@ -76,7 +84,7 @@ class _Backbone(nn.Module):
         each = functional.relu(self.stem(bands.flatten(0, 1))).unflatten(0, bands.shape[:2])
         fine = self.fine(self.merge(torch.cat([each.mean(1), each.amax(1)], dim=-1)))
         batch, _, width = fine.shape
-        context = self.up(self.context(self.down(fine.reshape(batch, -1, 5 * width))))
+        context = self.up(self.context(self.down(fine.reshape(batch, -1, _STEPS_A_SLOW_STEP * width))))
         return self.join(fine + context.reshape(batch, -1, width))
 
 
@@ -89,8 +97,7 @@ class _Decoder(nn.Module):
 
     def forward(self, steps: Steps) -> Outputs:
         ecg, beat = self.layers(steps).reshape(steps.shape[0], -1, 2).unbind(-1)
-        # Beats are rare, so the logits start low.
-        return {"ecg": ecg, "beat": beat - 2.5}
+        return {"ecg": ecg, "beat": beat + RARE_LOGIT}
 
 
 class _Block(nn.Module):
@@ -103,7 +110,7 @@ class _Block(nn.Module):
 
 
 class _Conv(nn.Conv2d):
-    """A 1D convolution with channels last, which spares a CPU the reordering."""
+    """A 1D convolution with channels last, so that a CPU need not reorder them."""
 
     def __init__(self, inputs: int, outputs: int, kernel: int, stride: int = 1, dilation: int = 1) -> None:
         super().__init__(inputs, outputs, (1, kernel), (1, stride), (0, dilation * (kernel // 2)), (1, dilation))

@@ -11,12 +11,10 @@ from torch.nn import functional
 
 from rfcardi.errors import InputError
 from rfcardi.models.deform import DeformConv, Image
-from rfcardi.models.network import Network, Outputs
+from rfcardi.models.network import RARE_LOGIT, Network, Outputs
 
 Encoding = Float[Tensor, "batch width step"]
-# Beats are rare, so their logits start low.
-_RARE_LOGIT = -2.5
-# Of the last layer's first weights.
+# The standard deviation of the last layer's starting weights.
 _QUIET_STD = 0.003
 
 
@@ -80,10 +78,10 @@ class WaveDecoder(nn.Module):
             )
         )
         last = nn.Conv1d(widths[-1], len(self.outputs), 5, padding=2)
-        # A loud start is quickest mended by silencing every layer, and a sparse target then keeps them silent.
+        # From large first outputs, training turns every layer to zero, and a sparse target then keeps them there.
         nn.init.normal_(last.weight, std=_QUIET_STD)
         nn.init.zeros_(cast(Tensor, last.bias))
-        nn.init.constant_(cast(Tensor, last.bias)[1:], _RARE_LOGIT)
+        nn.init.constant_(cast(Tensor, last.bias)[1:], RARE_LOGIT)
         self.finish = nn.Sequential(
             _normed(nn.Conv1d(widths[-1], widths[-1], 7, padding=3, bias=False)),
             last,

@@ -11,16 +11,21 @@ from rfcardi.radar.range_angle import angle_power, look_directions, range_bin, r
 from rfcardi.radar.read_ahead import read_ahead
 from rfcardi.signal.paths import loudest_path
 
-_PAIRS_A_WINDOW = 16
-_PAIR_LAG_S = 0.05
+# So many pairs of frames, this far apart, are read from each window.
+_PAIRS_A_WINDOW, _PAIR_LAG_S = 16, 0.05
+# A person's moving echo is this far above the noise.
 _ABOVE_NOISE_DB = 6.0
 # Gain and phase jitter make any bright reflector seem to move a little.
 _BELOW_STILL_DB = 30.0
 # Motion fainter than this is a person's only if it is slow. A mount that shakes is not.
 _WIDE_SWING_DB = 10.0
+# Motion is slow if less than this share of its power shows within a pair of frames.
 _SLOW_CHANGE = 0.5
+# What the person's path pays for a jump, so that someone who walks past does not take it over.
 _JUMP_DB_PER_M = 40.0
 PRESENT_SHARE = 0.25
+"""Someone is there if more than this share of the windows show them."""
+# Reflectors are listed down to this far below the largest.
 _REFLECTOR_SPAN_DB = 20.0
 # The last range bins hold the leakage's skirt, wrapped around from below zero.
 _WRAPPED_BINS = 3
@@ -134,7 +139,7 @@ def follow_mover(
     allowed: Bool[np.ndarray, "range"],
     ranges_m: Float[np.ndarray, "range"],
 ) -> Int[np.ndarray, "window"]:
-    """The range bin of the strongest mover in each window, on a path that does not jump lightly."""
+    """The range bin of the strongest mover in each window, on a path that seldom jumps."""
     level_db = 10 * np.log10(np.where(alive, moving, 0) / moving.max(initial=1e-30) + 1e-12)
     return loudest_path(np.where(allowed, level_db, -np.inf), _JUMP_DB_PER_M * ranges_m)
 

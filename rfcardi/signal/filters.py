@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # It loads a part on first use, so the models can import this module quickly.
 from jaxtyping import Float, Inexact
 
+# A filter can have an edge up to this share of the sampling rate.
 _TOP_OF_BAND = 0.45
 _SECOND_DERIVATIVE = np.array([1, 2, -1, -4, -1, 2, 1]) / 16
 

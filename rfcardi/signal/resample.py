@@ -10,6 +10,8 @@ from rfcardi.signal.filters import bandpass
 _PIECE = 2**18
 # After so many of the new samples, the filter has forgotten a piece's edge to within rounding.
 _SETTLED = 100
+# Before a rate is lowered, all above this share of the new rate is filtered out.
+_KEPT_SHARE = 0.42
 
 
 def resample(
@@ -31,7 +33,8 @@ def resample(
         start, stop = 0, length
         if len(wanted) < samples:
             start, stop = int(max(min(wanted[0], length) - margin, 0)), int(wanted[-1] + margin)
-        pieces.append(sample_at(bandpass(x[..., start:stop], from_hz, None, 0.42 * to_hz, order=8), wanted - start))
+        filtered = bandpass(x[..., start:stop], from_hz, None, _KEPT_SHARE * to_hz, order=8)
+        pieces.append(sample_at(filtered, wanted - start))
     return np.concatenate(pieces, axis=-1)
 
 

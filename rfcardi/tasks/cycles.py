@@ -8,6 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from rfcardi.datasets.labels import CYCLE_LENGTHS_S, CYCLE_SAMPLES, R_IN_CYCLE
+from rfcardi.datasets.windows import BUMP_TOP
 from rfcardi.errors import InputError, require_choice
 from rfcardi.limits import require_number, require_positive
 from rfcardi.models.network import Outputs
@@ -16,8 +17,6 @@ from rfcardi.tasks.ega import Eccentricity, align_gradients
 from rfcardi.tasks.losses import Wave, beat_error, squared_error
 from rfcardi.tasks.task import Batch, Task
 
-# The R peaks' head learns bumps of height 1. A sample this high may be the top of one.
-_BUMP_TOP = 0.9
 # The cycle, the R peaks and the cycle's length.
 _EGA_TASKS = 3
 _ANCHOR_LOSSES = {"cross_entropy": beat_error, "mse": lambda logits, target: squared_error(logits.sigmoid(), target)}
@@ -27,7 +26,7 @@ def middle_cycle(ecg: Wave, beat: Wave) -> tuple[Float[Tensor, "batch cycle"], F
     """The cycle of the R peak nearest the centre, and its length in seconds. NaN where a neighbour is unknown."""
     samples, bumps = beat.shape[-1], beat.nan_to_num()
     index = torch.arange(samples, device=beat.device)
-    is_peak = (bumps > _BUMP_TOP) & (bumps >= bumps.roll(1, -1)) & (bumps > bumps.roll(-1, -1))
+    is_peak = (bumps > BUMP_TOP) & (bumps >= bumps.roll(1, -1)) & (bumps > bumps.roll(-1, -1))
     middle = torch.where(is_peak, (index - samples // 2).abs(), samples).argmin(-1, keepdim=True)
     before = torch.where(is_peak & (index < middle), index, -1).amax(-1, keepdim=True)
     after = torch.where(is_peak & (index > middle), index, samples).amin(-1, keepdim=True)

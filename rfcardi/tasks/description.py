@@ -1,7 +1,7 @@
 """The card that a task adds to the checkpoints of a user's own Trainer, so that `load_model` opens them."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -9,18 +9,15 @@ import numpy as np
 from torch import Tensor
 
 from rfcardi.datasets.features import Features
-from rfcardi.datasets.labels import LONGEST_DELAY_S, USUAL_DELAY_S, USUAL_INTERVAL_S
-from rfcardi.datasets.windows import Example, WindowDataset, bump_times
+from rfcardi.datasets.label_average import Example, average_labels
+from rfcardi.datasets.windows import WindowDataset, bump_times
 from rfcardi.errors import InputError
 from rfcardi.models.storage import FORMAT_VERSION
-from rfcardi.signal.cardiac import RATE_HZ
 from rfcardi.specs import Spec, spec_of
 
 SHAPE_KEYS = ("traces", "rows", "samples")
 # So many windows of a dataset that is not ours give the mean beat.
 _KEPT_WINDOWS = 256
-_LAGS = np.arange(-RATE_HZ, RATE_HZ + 1)
-_LONGEST_INTERVAL_S = 2.0
 
 logger = logging.getLogger(__name__)
 
@@ -86,21 +83,5 @@ class Description:
             card["generic"] = False
             examples = self.windows.examples(self.windows.spans) if self.windows else self.examples
             vibration = self.windows.vibration(self.windows.spans) if self.windows else None
-            header["label_average"] = _average(examples) | {"vibration": vibration}
+            header["label_average"] = {**average_labels(examples), "vibration": vibration}
         return header
-
-
-def _average(examples: Iterable[Example]) -> dict[str, Any]:
-    """The mean ECG within a second of R, the mean beat interval, and the usual delay to the radar's peak."""
-    total, count, intervals_s, delays_s = np.zeros(len(_LAGS)), np.zeros(len(_LAGS)), [], []
-    for ecg, beats_s, found_s in examples:
-        waves = np.interp(beats_s[:, None] * RATE_HZ + _LAGS, np.arange(len(ecg)), ecg, np.nan, np.nan)
-        total, count = total + np.nansum(waves, axis=0), count + np.isfinite(waves).sum(axis=0)
-        intervals_s += [gap_s for gap_s in np.diff(beats_s) if gap_s < _LONGEST_INTERVAL_S]
-        next_s = np.append(found_s, np.inf)[np.searchsorted(found_s, beats_s - LONGEST_DELAY_S)]
-        delays_s += [gap_s for gap_s in next_s - beats_s if gap_s <= LONGEST_DELAY_S]
-    return {
-        "wave": (total / np.maximum(count, 1)).tolist(),
-        "interval_s": float(np.mean(intervals_s or USUAL_INTERVAL_S)),
-        "delay_s": float(np.median(delays_s or USUAL_DELAY_S)),
-    }

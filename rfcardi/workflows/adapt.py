@@ -40,7 +40,7 @@ def adapt(
         The path of the adapted checkpoint.
 
     Example:
-        >>> model = load_model(adapt("anna.csv", load_recipe(), "anna"))
+        >>> model = load_model(adapt("person.csv", load_recipe(), "adapted"))
     """
     out, recordings = Path(out).expanduser(), gather(sources, recipe.focus, recipe.cache)
     warn_if_misaligned(recordings)

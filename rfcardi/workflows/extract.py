@@ -17,7 +17,7 @@ from rfcardi.io.captures import is_capture, read_capture
 from rfcardi.io.writers import safe_name, write_csv, write_notes
 from rfcardi.specs import Spec, build
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 def extract(
@@ -39,8 +39,8 @@ def extract(
         >>> manifest = extract("adc_data.bin", "extracted", config="radar.cfg", board="awr1843")
     """
     out = Path(out).expanduser()
-    extract_to_folder(as_entries(source, **described), build(focus or DEFAULT_FOCUS), Path(out), skip_bad)
-    return Path(out, "manifest.csv")
+    extract_to_folder(as_entries(source, **described), build(focus or DEFAULT_FOCUS), out, skip_bad)
+    return out / "manifest.csv"
 
 
 def extract_to_folder(entries: Sequence[Entry], focus: Focus, out: Path, skip_bad: bool = False) -> None:
@@ -57,17 +57,17 @@ def extract_to_folder(entries: Sequence[Entry], focus: Focus, out: Path, skip_ba
         except InputError as error:
             if not skip_bad:
                 raise
-            _log.warning("Left out %s: %s", entry.recording, error)
+            logger.warning("Left out %s: %s", entry.recording, error)
             continue
         recording = extraction.recording
         path = write_extraction(extraction, folder_for(entry, entries, out, "signals"))
         described = replace(entry, signal="phase", rate_hz=recording.rate_hz, carrier_hz=recording.carrier_hz)
         extracted.append(replace(described, radar=str(path), config=None, board=None))
-        _log.info("%s: %.1f s of a person at %.2f m", recording.name, recording.duration_s, extraction.survey.range_m)
+        logger.info("%s: %.1f s of a person at %.2f m", recording.name, recording.duration_s, extraction.survey.range_m)
         log_notes(recording)
         notes[recording.name] = recording.notes
     if not extracted:
-        raise InputError("No capture could be extracted. Mend the faults above.")
+        raise InputError("No capture could be extracted. Correct the faults above.")
     write_notes(out / "notes-extract.csv", notes)
     write_manifest(out / "manifest.csv", extracted)
 

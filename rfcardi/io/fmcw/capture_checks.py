@@ -44,7 +44,7 @@ def settle_iq_order(chirps: Complex[np.ndarray, "*batch sample"], settings: Sett
             stated,
             f"{finding} The order was kept because the YAML config sets it; try `iq_order: {other}`.",
         )
-    return other, (f"{finding} I and Q were exchanged to mend that; `iq_order: {stated}` in a YAML config prevents it.")
+    return other, f"{finding} So I and Q were exchanged; `iq_order: {stated}` in a YAML config prevents that."
 
 
 def clearest(readings: Sequence[Complex[np.ndarray, "*batch sample"]], decimating: Sequence[bool]) -> int:

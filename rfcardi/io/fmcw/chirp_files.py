@@ -21,6 +21,7 @@ from rfcardi.io.ti.stream import capture_stems, find_card_log, find_parts
 from rfcardi.radar.array import VirtualArray
 from rfcardi.radar.boards import find_board, virtual_array
 from rfcardi.radar.capture import Capture
+from rfcardi.signal.runs import true_runs
 
 _OPENERS: dict[str, Callable[[Path, Settings, str], Frames]] = {".bin": open_bin, ".npy": open_cube}
 
@@ -125,7 +126,7 @@ def _read_existing(frames: Frames, start: int, stop: int) -> Inexact[np.ndarray,
 
 
 def _describe_gaps(missing: Bool[np.ndarray, "frame"], rate_hz: float) -> list[str]:
-    gaps = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2) / rate_hz
+    gaps = true_runs(missing) / rate_hz
     if not len(gaps):
         return []
     listed = ", ".join(f"{start:.3f}–{stop:.3f} s" for start, stop in gaps[:5])

@@ -63,7 +63,7 @@ class _Reader:
         return out
 
     def words(self, first: int, count: int) -> Int16[np.ndarray, "word"]:
-        """Those loops' words with their signs mended, in the order in which they came off the lanes."""
+        """Those loops' words with their signs corrected, in the order in which they came off the lanes."""
         start, size, group = first * self.loop_bytes, count * self.loop_bytes, 4 * self.settings.lanes
         is_shuffled = self.settings.reorder and not self.settings.is_complex
         before, after = (start % group, -(start + size) % group) if is_shuffled else (0, 0)
