@@ -23,6 +23,8 @@ _ONSET = np.interp(_LAGS / RATE_HZ, [0.08, 0.16], [1, 0])
 _USUAL_ERROR_S, _REACH = 0.015, 10
 # About how many independent samples a mean vibration holds.
 _EVIDENCE = 10.0
+# Another person's waves fit at some shift by chance, up to about the first likeness. Their weight rises from there.
+_CHANCE_TO_SAME, _WAVE_WEIGHTS = (0.7, 0.85), (0.25, 1.0)
 _STEP_S = 0.0005
 
 
@@ -54,7 +56,9 @@ def find_shift(views: Views, beats_s: Beats, known: Vibration) -> tuple[float, f
     shifts_s = np.arange(-_REACH / RATE_HZ, _REACH / RATE_HZ, _STEP_S)
     envelopes = _likeness(own[-_ENVELOPES:], known[-_ENVELOPES:], shifts_s, _ONSET)
     waves = _likeness(own[:-_ENVELOPES], known[:-_ENVELOPES], shifts_s) if len(own) == len(known) else 0 * envelopes
-    posterior = -_EVIDENCE * np.log((1 - waves**2) * (1 - envelopes**2)) - (shifts_s / _USUAL_ERROR_S) ** 2
+    wave_weight = np.interp(waves.max(), _CHANCE_TO_SAME, _WAVE_WEIGHTS)
+    misfit = wave_weight * np.log(1 - waves**2) + np.log(1 - envelopes**2)
+    posterior = -_EVIDENCE * misfit - (shifts_s / _USUAL_ERROR_S) ** 2
     best = posterior.argmax()
     return float(shifts_s[best]), float(waves[best])
 

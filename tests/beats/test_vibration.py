@@ -37,6 +37,19 @@ def test_a_steady_error_is_found_to_a_fraction_of_a_sample(error_s):
     assert shift_s == pytest.approx(-error_s, abs=0.001) and likeness > 0.9
 
 
+def test_waves_that_fit_only_as_well_as_chance_do_not_overrule_the_envelopes():
+    def burst(lags_s, hz, late_s=0.0):
+        return np.exp(-0.5 * ((lags_s - 0.07) / 0.03) ** 2) * np.cos(2 * np.pi * hz * (lags_s - 0.07 - late_s))
+
+    lags_s, beats_s = (np.arange(20 * 200) + 100) % 200 / 200 - 0.5, np.arange(1.0, 19)
+    envelopes, known_lags_s = np.tile(burst(lags_s, 0), (3, 1)), np.arange(-10, 50) / 200
+    # The same envelope, but one of the two traces rings 20 ms later, and the other at another frequency.
+    waves = np.array([burst(lags_s, 20, 0.02), 0.1 * burst(lags_s, 45)])
+    stored = np.array([burst(known_lags_s, 20), burst(known_lags_s, 8), *[burst(known_lags_s, 0)] * 3])
+    stored[2:] += 0.6 * np.sin(2 * np.pi * 40 * known_lags_s)
+    assert abs(vibrations.find_shift((waves, envelopes), beats_s, stored)[0]) < 0.004
+
+
 def test_with_another_number_of_traces_the_envelopes_find_it():
     traces, beats_s = chest(1, traces=3)
     for vibration in (known(chest(0)), known(chest(0), chest(2, traces=3))):
