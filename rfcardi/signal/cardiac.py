@@ -20,6 +20,8 @@ BLOCK = 120 * RATE_HZ
 """The samples that are filtered, and searched for beats, at one time."""
 # The filters' edge effects end within so many samples.
 _MARGIN = 6 * RATE_HZ
+# The blocks of a longer recording are not kept: beside the joined signal, they would double its memory.
+_LONGEST_KEPT_S = 3600
 
 Traces = Float[np.ndarray, "trace time"]
 
@@ -33,13 +35,14 @@ class Block:
 
 
 def cardiac_blocks(recording: Recording, low_hz: float, high_hz: float, polar: bool = False) -> Iterable[Block]:
-    """The band-passed acceleration in units of its median size. Only a `Prepared` recording holds all of it at once.
+    """The band-passed acceleration in units of its median size. A `Prepared` recording keeps it, unless it is long.
 
     I/Q gives the traces of `motion`. With `polar`, each channel instead gives its acceleration along the arc and
     across it. That needs no unwrapping, so it has no spike where the echo fades.
     """
     polar = polar and recording.signal == "iq"
-    return (_kept_blocks if isinstance(recording, Prepared) else _blocks)(recording, low_hz, high_hz, polar)
+    keep = isinstance(recording, Prepared) and recording.duration_s <= _LONGEST_KEPT_S
+    return (_kept_blocks if keep else _blocks)(recording, low_hz, high_hz, polar)
 
 
 @remembered
