@@ -62,12 +62,17 @@ def step() -> None:
     recipes = {
         name: rfcardi.load_recipe("model=rfcardi", f"model.deform={name}") for name in ("fast", "plain", "torchvision")
     }
-    jobs = {name: stepper(recipe, batch) for name, recipe in recipes.items()}
-    seconds = race(jobs | {"fast, bf16": stepper(recipes["fast"], batch, bf16=True)}, rounds=7)
-    rows = [
-        {"operator": name, "step_s": value, "over_fast": value / seconds["fast"]} for name, value in seconds.items()
-    ]
-    publish("speed_step", ("operator", "step_s", "over_fast"), rows)
+    fast, rows = stepper(recipes["fast"], batch), []
+    rivals = {
+        "plain": (stepper(recipes["plain"], batch), 25),
+        "fast, bf16": (stepper(recipes["fast"], batch, bf16=True), 7),
+        "torchvision": (stepper(recipes["torchvision"], batch), 7),
+    }
+    # One pair at a time, so that a third operator's use of memory does not slow either of them.
+    for name, (rival, rounds) in rivals.items():
+        seconds = race({"step_s": rival, "fast_s": fast}, rounds)
+        rows.append({"operator": name, **seconds, "over_fast": seconds["step_s"] / seconds["fast_s"]})
+    publish("speed_step", list(rows[0]), rows)
 
 
 def spectrogram() -> None:
