@@ -7,14 +7,13 @@ import numpy as np
 from jaxtyping import Float
 
 from rfcardi.signal.cardiac import RATE_HZ
+from rfcardi.signal.times import beat_intervals_s, nearest_index
 
 Example = tuple[Float[np.ndarray, "time"], Float[np.ndarray, "beat"], Float[np.ndarray, "found"]]
 """An ECG that is NaN where it has no label, its R peaks, and the radar's envelope peaks, in seconds."""
 
 # The mean ECG reaches one second to either side of R.
 _LAGS = np.arange(-RATE_HZ, RATE_HZ + 1)
-# A longer interval is a hole in the labels.
-_LONGEST_INTERVAL_S = 2.0
 # A peak of the radar's envelope belongs to an R peak within this time.
 _LONGEST_DELAY_S = 0.25
 # These are used where the labels give no interval, or no delay.
@@ -36,9 +35,9 @@ def average_labels(examples: Iterable[Example]) -> LabelAverage:
         waves = np.interp(beats_s[:, None] * RATE_HZ + _LAGS, np.arange(len(ecg)), ecg, np.nan, np.nan)
         total += np.nansum(waves, axis=0)
         count += np.isfinite(waves).sum(axis=0)
-        intervals_s += [gap_s for gap_s in np.diff(beats_s) if gap_s <= _LONGEST_INTERVAL_S]
+        intervals_s += [gap_s for gap_s in beat_intervals_s(beats_s) if np.isfinite(gap_s)]
         if len(found_s):
-            nearest_s = found_s[np.searchsorted((found_s[1:] + found_s[:-1]) / 2, beats_s)]
+            nearest_s = found_s[nearest_index(found_s, beats_s)]
             delays_s += [gap_s for gap_s in nearest_s - beats_s if abs(gap_s) <= _LONGEST_DELAY_S]
     return {
         "wave": (total / np.maximum(count, 1)).tolist(),

@@ -11,6 +11,7 @@ from rfcardi.rates import Rates, Windows
 from rfcardi.rates.interface import PAUSED_SHARE
 from rfcardi.recording import RateLog, Recording
 from rfcardi.signal.rpeaks import hidden_stretches_s, reference_beats
+from rfcardi.signal.times import nearest_index
 
 CONSTANT_GUESS_BPM = 75.0
 # An empty estimate counts as the worst answer in this range.
@@ -79,7 +80,7 @@ def reference_rates(
 def logged_rates(log: RateLog, windows: Windows) -> Float[np.ndarray, "window"]:
     """The log's mean in each window: 0 where a pause spoils it, and NaN where it covers less than half."""
     times_s = windows.starts_s[:, None] + windows.length_s * (np.arange(_LOG_POINTS) + 0.5) / _LOG_POINTS
-    nearest = np.searchsorted((log.times_s[1:] + log.times_s[:-1]) / 2, times_s)
+    nearest = nearest_index(log.times_s, times_s)
     is_inside = (times_s > log.times_s[0] - 1) & (times_s < log.times_s[-1] + 1)
     bpm = np.where(is_inside & (np.abs(log.times_s[nearest] - times_s) <= _LOG_REACH_S), log.bpm[nearest], np.nan)
     shares = (bpm > 0).mean(axis=1)

@@ -10,8 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rfcardi.datasets.labels import Truth
 from rfcardi.evaluation import metrics
-from rfcardi.inference.prediction import Prediction, beat_intervals_s, rhythm
+from rfcardi.inference.prediction import Prediction, rhythm
 from rfcardi.signal.cardiac import RATE_HZ
+from rfcardi.signal.times import beat_intervals_s
 
 WINDOW = round(metrics.WINDOW_S * RATE_HZ)
 _RATE_WINDOW_S = 8

@@ -6,6 +6,7 @@ import numpy as np
 from jaxtyping import Bool, Float
 
 from rfcardi.signal.cardiac import RATE_HZ
+from rfcardi.signal.times import beat_intervals_s
 
 CONFIDENT = 0.5
 """With no other limit given, a beat of at least this confidence counts toward heart rate."""
@@ -14,7 +15,6 @@ TRUSTED = 0.2
 # One wrong beat spoils a measure of variability, so it takes only runs of this many intervals between sure beats,
 # and needs this many intervals in all.
 _SURE, _SHORTEST_RUN, _FEWEST_INTERVALS = 0.9, 10, 20
-_LONGEST_INTERVAL_S = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +72,6 @@ class Prediction:
             lost = np.cumsum(~self.trusted).take(self.beats_s.astype(int), mode="clip")
             intervals_s[np.diff(lost, prepend=0) > 0] = np.nan
         return intervals_s
-
-
-def beat_intervals_s(beats_s: Float[np.ndarray, "beat"]) -> Float[np.ndarray, "beat"]:
-    """Time since the beat before, NaN for the first beat and after a pause of over 2 s."""
-    intervals_s = np.diff(beats_s, prepend=np.nan)
-    return np.where(intervals_s <= _LONGEST_INTERVAL_S, intervals_s, np.nan)
 
 
 def rhythm(intervals_s: Float[np.ndarray, "beat"]) -> dict[str, float]:
